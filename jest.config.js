@@ -1,0 +1,18 @@
+const entries = require('./package.json').exports;
+
+// Tests import the package by its public names, which lead to the source rather than to the build.
+const moduleNameMapper = Object.fromEntries(
+  Object.entries(entries).map(([entry, file]) => [
+    `^hdbc${entry.slice(1)}$`,
+    file.replace('./dist/', '<rootDir>/').replace(/\.js$/, '.ts'),
+  ]),
+);
+
+module.exports = {
+  roots: ['<rootDir>/tests'],
+  testMatch: ['**/*.test.ts'],
+  modulePathIgnorePatterns: ['<rootDir>/tests/support/addons/package.json'],
+  moduleNameMapper,
+  transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
+  testTimeout: 60_000,
+};

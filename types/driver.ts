@@ -1,0 +1,111 @@
+import type { Dialect } from './dialect';
+import type { RowSink } from './result';
+import type { SqlValue } from './sql-value';
+
+/** A result, or a promise of it. A session that answers at once saves the caller a turn of the event loop. */
+export type Awaitable<T> = T | Promise<T>;
+
+/**
+ * What a statement does, told from its keywords. `read` is SELECT, VALUES, TABLE, SHOW or EXPLAIN of a query;
+ * `write` is INSERT, UPDATE, DELETE, MERGE or REPLACE, under WITH too; `savepoint` covers SAVEPOINT and RELEASE;
+ * `other` is everything else, and may change the schema.
+ */
+export type StatementKind = 'read' | 'write' | 'begin' | 'commit' | 'rollback' | 'savepoint' | 'rollbackTo' | 'other';
+
+/** One statement, scanned. */
+export interface StatementInfo {
+  /** What to send: the dialect's placeholders, `??` made `?`, and nothing after the last token. */
+  readonly text: string;
+  /** The text cut at its placeholders, so one more piece than there are parameters. */
+  readonly pieces: readonly string[];
+  readonly kind: StatementKind;
+  /** The first keyword, in upper case. */
+  readonly verb: string;
+}
+
+/** The unread rows of a query. It closes itself after its last row and when `fetch` fails. */
+export interface SessionCursor {
+  /**
+   * What may run on the session, inside the same transaction, while the cursor is open. Before anything else the
+   * library reads the remaining rows into a spool.
+   */
+  readonly survives: 'nothing' | 'reads' | 'statements';
+  /** Gives about `count` more rows to `sink.row`, and tells whether more may follow. */
+  fetch(count: number, sink: RowSink): Awaitable<boolean>;
+  close(): Awaitable<void>;
+}
+
+/**
+ * One physical connection, as a driver supplies it. The session is in auto-commit mode until the library sends it a
+ * `begin` statement. The library makes one call at a time (but see `cancel` and `pipelined`), checks parameter
+ * counts, and keeps the statement cache. A method that fails throws a SqlError, of kind `connection` if the session
+ * is lost, or a ConvertError for a value that it refuses.
+ */
+export interface Session<Handle = unknown> {
+  readonly dialect: Dialect;
+  /** The version of the client library. */
+  readonly clientVersion: string;
+  readonly serverVersion: string;
+  /** Behind a proxy such as ODBC, the database's name and the version of its client. */
+  readonly proxied?: { readonly name: string; readonly version: string };
+  /** False if the database has no transactions. */
+  readonly transactions?: boolean;
+  /** True if no second session could see this one's data, as with a database in memory. */
+  readonly isPrivate?: boolean;
+  /** True once the session is known to be dead, so that a pool can replace it before it is used. */
+  readonly isLost?: boolean;
+  /** Whether the database has a transaction open, if the client knows without asking. */
+  readonly inTransaction?: boolean;
+  /**
+   * True if `execute` may be called again before earlier calls settle. Such a session runs them in order, and takes
+   * the `begin` argument of `execute`.
+   */
+  readonly pipelined?: boolean;
+
+  /** Makes a handle for a statement, which may be executed many times. It may leave the work to `execute`. */
+  prepare(statement: StatementInfo): Awaitable<Handle>;
+  /**
+   * Runs a statement to its end, giving any rows to `sink`, and returns the number of rows that it changed; the
+   * library reports 0 for a `read`. A pipelined session first runs `begin`, and the statement only if that succeeds.
+   */
+  execute(handle: Handle, params: readonly SqlValue[], sink: RowSink, begin?: string): Awaitable<number>;
+  /** Runs one statement without parameters, once, and drops its rows: transaction control, or part of a script. */
+  command(statement: StatementInfo): Awaitable<void>;
+  /** Ends the session, lost or not, with its handles and cursors. The database rolls back what is uncommitted. */
+  close(): Awaitable<void>;
+
+  /** Frees a handle that has no open cursor and will not be used again. It must not fail. */
+  release?(handle: Handle): Awaitable<void>;
+  /**
+   * Runs a statement for each row, inside a transaction, faster than `execute` would. Adds the rows changed. If it
+   * can tell which row failed, it calls `failedAt` with that index before it throws.
+   */
+  executeMany?(
+    handle: Handle,
+    rows: readonly (readonly SqlValue[])[],
+    failedAt: (index: number) => void,
+  ): Awaitable<number>;
+  /**
+   * Starts a `read`, giving `sink` the columns and about `count` rows. Returns the rest as a cursor, or null if there
+   * is no more. The handle may be executed again while the cursor is open. Without this, results are read whole.
+   */
+  openCursor?(
+    handle: Handle,
+    params: readonly SqlValue[],
+    sink: RowSink,
+    count: number,
+  ): Awaitable<SessionCursor | null>;
+  /**
+   * Asks for the running call to fail soon. It is repeated until that call settles, and the next call waits for its
+   * result, so it must settle only when the request can no longer hit a later statement.
+   */
+  cancel?(): Awaitable<void>;
+}
+
+/** What `defineDriver` takes. `Target` is whatever says where and how to connect. */
+export interface Driver<Target, Handle> {
+  /** Becomes `hdbcDriverName`. */
+  readonly name: string;
+  /** Opens a session. `clone` calls it again with the same target. */
+  connect(target: Target): Awaitable<Session<Handle>>;
+}

@@ -1,0 +1,11 @@
+export type * from './connection';
+export type * from './converter';
+export type * from './dialect';
+export type * from './driver';
+export type * from './pool';
+export type * from './query-dialect';
+export type * from './result';
+export type * from './schema-dialect';
+export type * from './sql-col-desc';
+export type * from './sql-error-kind';
+export type * from './sql-value';

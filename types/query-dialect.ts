@@ -1,0 +1,2 @@
+/** How a database spells the queries of `hdbc/relational`. */
+export type QueryDialect = object;

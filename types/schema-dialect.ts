@@ -1,0 +1,2 @@
+/** A database's column types and catalogue. */
+export type SchemaDialect = object;
