@@ -11,6 +11,10 @@ const moduleNameMapper = Object.fromEntries(
 module.exports = {
   roots: ['<rootDir>/tests'],
   testMatch: ['**/*.test.ts'],
+  // Chinook is not in the repository.
+  testPathIgnorePatterns: ['/node_modules/', ...(process.env.CHINOOK_DIR ? [] : ['\\.chinook\\.test\\.ts$'])],
+  globalSetup: '<rootDir>/tests/support/global-setup.ts',
+  globalTeardown: '<rootDir>/tests/support/global-teardown.ts',
   modulePathIgnorePatterns: ['<rootDir>/tests/support/addons/package.json'],
   moduleNameMapper,
   transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },
