@@ -1,0 +1,8 @@
+export { cellReader } from './cell-reader';
+export { cellToSql } from './cell-to-sql';
+export { isConverter } from './define-converter';
+export { fromSql, iToSql, nToSql, posixToSql, registerType, safeFromSql, toSql } from './functions';
+export type { ConvertResult } from './functions';
+export type { StandardSchema } from './json';
+export { createRegistry, globalRegistry } from './registry';
+export { t } from './t';
