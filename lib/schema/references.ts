@@ -1,0 +1,28 @@
+import { misuse } from '../connection';
+import type { ReferenceAction } from './column';
+import { type ColumnInfo, columnsNamed, isTable, type ReferenceInfo, type TableInfo, tableInfo } from './table-info';
+
+/** A foreign key whose target has not been looked at yet. */
+export interface PendingReference {
+  readonly columns: readonly ColumnInfo[];
+  readonly target: CallableFunction;
+  readonly onDelete: ReferenceAction | undefined;
+}
+
+export function resolveReference(owner: TableInfo, { columns, target, onDelete }: PendingReference): ReferenceInfo {
+  const where = `table "${owner.name}": the reference from ${columns.map((each) => `"${each.name}"`).join(', ')}`;
+  const result: unknown = typeof target === 'function' ? (target as () => unknown)() : undefined;
+  const [other, ...fields] = Array.isArray(result) ? (result as [unknown, ...string[]]) : [result];
+  if (!isTable(other)) throw misuse(`${where} must be () => Table or () => [Table, 'field', …]`);
+
+  const table = tableInfo(other);
+  const targetColumns =
+    fields.length > 0 ? columnsNamed(table, fields, `a reference of "${owner.name}"`) : table.primaryKey;
+  if (targetColumns.length !== columns.length) {
+    throw misuse(
+      `${where} has ${columns.length} column(s), but its target in "${table.name}" has ${targetColumns.length}; ` +
+        `name the fields with () => [Table, 'field', …]`,
+    );
+  }
+  return { columns, table, targetColumns, onDelete };
+}
