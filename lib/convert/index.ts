@@ -4,5 +4,5 @@ export { isConverter } from './define-converter';
 export { fromSql, iToSql, nToSql, posixToSql, registerType, safeFromSql, toSql } from './functions';
 export type { ConvertResult } from './functions';
 export type { StandardSchema } from './json';
-export { createRegistry, globalRegistry } from './registry';
+export { converterOf, createRegistry, globalRegistry } from './registry';
 export { t } from './t';

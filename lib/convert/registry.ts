@@ -80,15 +80,25 @@ function converterFor<T>(target: Converter<T> | Class<T>, converters: Converters
   const registered = typeof target === 'function' ? converters.get((target as Class<T>).prototype) : undefined;
   if (registered !== undefined) return registered as Converter<T>;
   if (isConverter(target)) return target as Converter<T>;
-  if (typeof target !== 'function') throw wrongType('fromSql', 'a converter or a registered class', target);
+  if (typeof target !== 'function')
+    throw new ConvertError(`${describeType(target)} is neither a converter nor a class; use one of t`);
   const { name } = target as Class<T>;
   throw new ConvertError(`${name} is neither a converter nor a registered class; use one of t, or registerType`);
+}
+
+const convertersOf = new WeakMap<Registry, Converters>();
+
+/** The converter that a class was registered with. A converter stands for itself. */
+export function converterOf<T>(target: Converter<T> | Class<T>, registry: Registry = globalRegistry): Converter<T> {
+  const converters = convertersOf.get(registry);
+  if (converters === undefined) throw new ConvertError('the registry was not made by createRegistry');
+  return converterFor(target, converters);
 }
 
 /** Makes an empty registry, which shares no class with the global one, for the `registry` connect option. */
 export function createRegistry(): Registry {
   const converters: Converters = new Map();
-  return {
+  const registry: Registry = {
     registerType<T extends object>(type: Class<T>, converter: Converter<T>): void {
       const prototype: unknown = typeof type === 'function' ? (type as Class<T>).prototype : undefined;
       if (typeof prototype !== 'object') throw wrongType('registerType', 'a class', type);
@@ -101,6 +111,8 @@ export function createRegistry(): Registry {
       return converterFor(target, converters).fromSql(value);
     },
   };
+  convertersOf.set(registry, converters);
+  return registry;
 }
 
 /** The registry behind `toSql`, `fromSql` and every connection that was not given its own. */
