@@ -1,0 +1,53 @@
+import type { Primitive } from '../../../types';
+
+/** The affinities under which SQLite turns what it stores into a number. INTEGER stores as NUMERIC does. */
+export type Affinity = 'NUMERIC' | 'REAL';
+
+const NONE: readonly Affinity[] = [];
+const REAL: readonly Affinity[] = ['REAL'];
+const NUMERIC: readonly Affinity[] = ['NUMERIC'];
+const BOTH: readonly Affinity[] = ['NUMERIC', 'REAL'];
+
+/** Every decimal of this many digits comes back from a double. */
+const DOUBLE_DIGITS = 15;
+const SMALLEST_NORMAL_DOUBLE = 2 ** -1022;
+const MAY_NOT_FIT = /^\s*[+-]?(?:[\d.]{16}|[\d.]+e)/i;
+const NUMBER = /^[ \t-\r]*[+-]?(?=\.?\d)(\d*)(\.\d*)?(e[+-]?\d+)?[ \t-\r]*$/i;
+
+/** The affinities that would turn a value into another number. For nearly every value there is none. */
+export function affinitiesThatChange(value: Primitive): readonly Affinity[] {
+  switch (typeof value) {
+    case 'string':
+      return value.charCodeAt(0) <= 0x39 && MAY_NOT_FIT.test(value) ? affinitiesThatRound(value) : NONE;
+    case 'bigint': {
+      const nearest = Number(value);
+      return Number.isSafeInteger(nearest) || BigInt(nearest) === value ? NONE : REAL;
+    }
+    default:
+      // A REAL column keeps whole numbers as integers, which have one zero.
+      return Object.is(value, -0) ? REAL : NONE;
+  }
+}
+
+function affinitiesThatRound(text: string): readonly Affinity[] {
+  const match = NUMBER.exec(text);
+  if (match === null) return NONE;
+  const [, whole, fraction = '', exponent = ''] = match;
+  const digits = significant(whole + fraction.slice(1));
+  if (digits === '') return NONE;
+
+  const size = Math.abs(Number(text));
+  const fitsDouble = digits.length <= DOUBLE_DIGITS && size >= SMALLEST_NORMAL_DOUBLE && size < Infinity;
+  const isInteger = fraction + exponent === '' && size <= 2 ** 63 && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
+  if (isInteger) return fitsDouble ? NONE : REAL;
+  if (!fitsDouble) return BOTH;
+  // NUMERIC goes on from the double to an integer, which shows all of the double's digits.
+  const showsNoise = size > 2 ** 53 && size < 2 ** 63 && significant(String(BigInt(size))) !== digits;
+  return showsNoise ? NUMERIC : NONE;
+}
+
+function significant(digits: string): string {
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(0, end).replace(/^0+/, '');
+}
