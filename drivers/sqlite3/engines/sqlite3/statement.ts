@@ -1,0 +1,127 @@
+import type { Primitive, RowSink } from '../../../index';
+import type { EngineCursor, EngineStatement, Sql } from '../../engine';
+import { hasCode } from '../../errors';
+import { isQuery, tokensOf, unquote } from '../../sql-text';
+import { exactCell, plainCell } from './cells';
+import type { Connection } from './connection';
+import { Cursor } from './cursor';
+import { called, type NativeRow } from './native';
+import { bind, type Binding } from './parameters';
+import { type Plan, planFor, schemaVersion } from './plan';
+import { Variants } from './variants';
+
+type Prepared = Plan & { readonly variants: Variants };
+
+/** A statement of the sqlite3 package. */
+export class Statement implements EngineStatement {
+  private prepared: Prepared | undefined;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly sql: Sql,
+  ) {}
+
+  async execute(values: readonly Primitive[], sink: RowSink): Promise<number> {
+    const isWrite = this.sql.kind === 'write';
+    // A write cannot be left to fail on an outdated plan, as a query is: it may have changed rows by then.
+    const version = isWrite ? this.prepared?.version : undefined;
+    if (version !== undefined && version !== (await schemaVersion(this.connection))) await this.finalize();
+
+    const prepared = this.prepared ?? (await this.prepare());
+    const { variants, result } = prepared;
+    const binding = bind(values);
+    let rows: NativeRow[];
+    let native = variants.take(binding);
+    try {
+      const statement = (native ??= await variants.compile(binding));
+      if (isWrite && result === undefined) {
+        await called((done) => statement.run(binding.values, done));
+        variants.giveBack(binding, statement);
+        return statement.changes;
+      }
+      rows = await called((done) => statement.all(binding.values, done));
+    } catch (error) {
+      // A statement that met a lock stays active, and would keep a transaction from ending.
+      if (native !== undefined) await this.connection.finalize(native);
+      await this.replanOrThrow(prepared, error);
+      return this.execute(values, sink);
+    }
+    variants.giveBack(binding, native);
+
+    if (result === undefined) await this.deliverPlain(rows, sink);
+    else {
+      sink.columns(result.columns);
+      deliverExact(result.keys, rows, sink);
+    }
+    return isWrite ? rows.length : 0;
+  }
+
+  async openCursor(values: readonly Primitive[], sink: RowSink, count: number): Promise<EngineCursor | null> {
+    if (!isQuery(this.sql)) return this.execute(values, sink).then(() => null);
+    const prepared = this.prepared ?? (await this.prepare());
+    try {
+      const cursor = await this.cursorOn(prepared, bind(values));
+      return (await cursor.fetch(count, sink)) ? cursor : null;
+    } catch (error) {
+      await this.replanOrThrow(prepared, error);
+      return this.openCursor(values, sink, count);
+    }
+  }
+
+  async finalize(): Promise<void> {
+    await this.prepared?.variants.finalize();
+    this.prepared = undefined;
+  }
+
+  private async prepare(): Promise<Prepared> {
+    const plan = await planFor(this.connection, this.sql);
+    return (this.prepared = { ...plan, variants: new Variants(this.connection, plan.text) });
+  }
+
+  /** Returns if a query failed because the schema has changed, with a new plan in place. */
+  private async replanOrThrow(old: Plan, error: unknown): Promise<void> {
+    const mayBeOutdated = hasCode(error, 'MISMATCH') || hasCode(error, 'ERROR');
+    if (!mayBeOutdated || old.version === undefined || !isQuery(this.sql)) throw error;
+    await this.finalize();
+    if ((await this.prepare()).text === old.text) throw error;
+  }
+
+  private async cursorOn({ variants, result }: Prepared, binding: Binding): Promise<Cursor> {
+    const { columns, keys } = result!;
+    const native = variants.take(binding) ?? (await variants.compile(binding));
+    // Without values to bind, the package would go on from where the last execution ended.
+    if (binding.values.length === 0) await called((done) => native.reset(done));
+    let isFirst = true;
+    const deliver = (rows: readonly NativeRow[], sink: RowSink): void => {
+      if (isFirst) sink.columns(columns);
+      isFirst = false;
+      deliverExact(keys, rows, sink);
+    };
+    return new Cursor(this.connection, native, binding.values, deliver, () => variants.giveBack(binding, native));
+  }
+
+  /** The rows of a PRAGMA or EXPLAIN, whose names are all distinct words. */
+  private async deliverPlain(rows: readonly NativeRow[], sink: RowSink): Promise<void> {
+    // A PRAGMA does its work as it is compiled.
+    if (this.sql.verb === 'PRAGMA') await this.finalize();
+    const names = rows.length > 0 ? Object.keys(rows[0]) : await this.emptyPragmaColumns();
+    const cells = rows.map((row) => Object.values(row).map(plainCell));
+    if (names.length > 0) sink.columns(names.map((name) => ({ name })));
+    for (const row of cells) sink.row(row);
+  }
+
+  private async emptyPragmaColumns(): Promise<string[]> {
+    if (this.sql.verb !== 'PRAGMA' || this.sql.kind !== 'read') return [];
+    const tokens = tokensOf(this.sql.text);
+    const name = unquote(tokens[tokens[2]?.text === '.' ? 3 : 1]).replace(/\W/g, '');
+    return (await this.connection.rows(`PRAGMA table_info(pragma_${name})`)).map((column) => String(column.name));
+  }
+}
+
+function deliverExact(keys: readonly string[], rows: readonly NativeRow[], sink: RowSink): void {
+  const cells: Primitive[] = [];
+  for (const row of rows) {
+    for (let index = 0; index < keys.length; index++) cells[index] = exactCell(row[keys[index]]);
+    sink.row(cells);
+  }
+}

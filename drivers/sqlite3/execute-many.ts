@@ -1,0 +1,80 @@
+import { SqlError, type SqlValue } from '../../lib/index';
+import { type Awaitable, type Primitive, sqliteDialect, type StatementInfo } from '../index';
+import { andThen, orElse, sumInTurn } from './awaitable';
+import type { Engine, EngineStatement, Sql } from './engine';
+import { multiRowInsert } from './multi-row-insert';
+
+const ROWS_PER_INSERT = 64;
+/** Below this, compiling a statement for many rows costs more than it saves. */
+const FEWEST_ROWS_TO_GROUP = 256;
+
+/** One call of `executeMany`, with what it needs of the session. */
+export interface Batch {
+  readonly engine: Engine;
+  readonly info: StatementInfo;
+  readonly statement: EngineStatement;
+  readonly rows: readonly (readonly SqlValue[])[];
+  encode(row: readonly SqlValue[]): Awaitable<Primitive[]>;
+  run(statement: EngineStatement, values: readonly Primitive[]): Awaitable<number>;
+  command(sql: Sql): Awaitable<void>;
+  failedAt(index: number): void;
+}
+
+/** Runs a batch inside the open transaction, and adds up the rows changed. */
+export function executeMany(batch: Batch): Awaitable<number> {
+  const width = batch.info.pieces.length - 1;
+  const fits = width * ROWS_PER_INSERT <= sqliteDialect.maxParameters;
+  return fits && batch.rows.length >= FEWEST_ROWS_TO_GROUP ? inGroupsIfPlain(batch) : oneByOne(batch, 0);
+}
+
+function oneByOne(batch: Batch, first: number): Awaitable<number> {
+  let current = first;
+  const run = (values: Primitive[]): Awaitable<number> => batch.run(batch.statement, values);
+  const step = (index: number): Awaitable<number> => andThen(batch.encode(batch.rows[(current = first + index)]), run);
+  return orElse(
+    () => sumInTurn(batch.rows.length - first, step),
+    (error) => {
+      batch.failedAt(current);
+      throw error;
+    },
+  );
+}
+
+async function inGroupsIfPlain(batch: Batch): Promise<number> {
+  // Whatever keeps this from finding out will show again, with its row, in the first execution.
+  const sql = await multiRowInsert(batch.engine, batch.info, ROWS_PER_INSERT).catch(() => undefined);
+  if (sql === undefined) return oneByOne(batch, 0);
+
+  const savepoint = async (verb: string): Promise<void> =>
+    batch.command({ text: `${verb} hdbc_groups`, kind: 'savepoint', verb });
+  await savepoint('SAVEPOINT');
+  let done = batch.rows.length - (batch.rows.length % ROWS_PER_INSERT);
+  let changed = 0;
+  try {
+    changed = await inGroups(batch, sql, done);
+  } catch (error) {
+    if (error instanceof SqlError && (error.kind === 'cancelled' || error.kind === 'busy')) throw error;
+    // Start again, to find the row at fault. If SQLite has rolled the transaction back, there is no way to.
+    await savepoint('ROLLBACK TO').catch(() => Promise.reject(error));
+    done = 0;
+  }
+  await savepoint('RELEASE');
+  return changed + (await oneByOne(batch, done));
+}
+
+async function inGroups(batch: Batch, sql: Sql, count: number): Promise<number> {
+  const statement = batch.engine.prepare(sql);
+  const values: Primitive[] = [];
+  let filled = 0;
+  const add = (row: Primitive[]): Awaitable<number> => {
+    for (const value of row) values[filled++] = value;
+    if (filled < row.length * ROWS_PER_INSERT) return 0;
+    filled = 0;
+    return batch.run(statement, values);
+  };
+  try {
+    return await sumInTurn(count, (index) => andThen(batch.encode(batch.rows[index]), add));
+  } finally {
+    await statement.finalize?.();
+  }
+}

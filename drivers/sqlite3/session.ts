@@ -1,0 +1,202 @@
+import { SqlError, type SqlValue, toSql } from '../../lib/index';
+import {
+  type Awaitable,
+  encodeParams,
+  type Primitive,
+  type RowSink,
+  type RunQuery,
+  type Session,
+  type SessionCursor,
+  sqliteDialect,
+  type StatementInfo,
+} from '../index';
+import { andThen, orElse } from './awaitable';
+import { type Engine, type EngineCursor, type EngineStatement, NO_ROWS, queryOnce, type Sql } from './engine';
+import { cancelled, hasCode, toSqlError } from './errors';
+import { executeMany } from './execute-many';
+import { LockWait } from './lock-wait';
+import { tokensOf } from './sql-text';
+import { TextWatch } from './text-watch';
+
+export interface Handle {
+  readonly info: StatementInfo;
+  readonly statement: EngineStatement;
+}
+
+type Encoder = (params: readonly SqlValue[]) => Awaitable<Primitive[]>;
+
+const LOOK_UP: Sql = { text: '', kind: 'read', verb: 'SELECT' };
+const encode = (params: readonly SqlValue[]): Primitive[] => encodeParams(params, sqliteDialect.encode);
+
+/** What the engines share: the stored format and its checks, the wait for locks, and errors. */
+export class SqliteSession implements Session<Handle> {
+  readonly dialect = sqliteDialect;
+  readonly isPrivate: boolean;
+  clientVersion = '';
+  serverVersion = '';
+  private readonly lockWait: LockWait;
+  /** What writes have learnt of their columns. It holds only in a transaction, where no one else alters a table. */
+  private encoders: WeakMap<Handle, Encoder> | undefined;
+  private isCancelled = false;
+
+  constructor(
+    private readonly engine: Engine,
+    path: string,
+    busyTimeout: number,
+  ) {
+    this.isPrivate = path === ':memory:';
+    this.lockWait = new LockWait(engine, path, busyTimeout);
+  }
+
+  get inTransaction(): boolean | undefined {
+    return this.engine.inTransaction;
+  }
+
+  /** Reads the file, which opening it does not, so that one that is no database is found out now. */
+  async start(): Promise<void> {
+    const [[version]] = await this.query('SELECT sqlite_version(), count(*) FROM sqlite_master');
+    this.clientVersion = this.serverVersion = String(version.value);
+  }
+
+  prepare(info: StatementInfo): Handle {
+    if (info.pieces.some((piece) => piece.includes('?') && tokensOf(piece).some((token) => token.text === '?'))) {
+      throw new SqlError({
+        kind: 'syntax',
+        seErrorMsg: '?? stands for a question mark, and SQLite has no such operator',
+      });
+    }
+    return { info, statement: this.engine.prepare(info) };
+  }
+
+  execute(handle: Handle, params: readonly SqlValue[], sink: RowSink): Awaitable<number> {
+    const { info, statement } = handle;
+    if (info.kind === 'write') {
+      return andThen(this.encoderOf(handle)(params), (values) =>
+        this.call(info, () => statement.execute(values, sink)),
+      );
+    }
+    const values = encode(params);
+    if (info.kind !== 'read') return this.control(info, () => statement.execute(values, sink));
+    const watch = new TextWatch(this.engine, info, values, sink);
+    return andThen(
+      this.call(info, () => statement.execute(values, watch)),
+      () => watch.verify(0),
+    );
+  }
+
+  command(sql: Sql): Awaitable<void> {
+    return this.control(sql, () => this.engine.exec(sql));
+  }
+
+  executeMany(
+    handle: Handle,
+    rows: readonly (readonly SqlValue[])[],
+    failedAt: (index: number) => void,
+  ): Awaitable<number> {
+    this.isCancelled = false;
+    return executeMany({
+      ...handle,
+      engine: this.engine,
+      rows,
+      failedAt,
+      encode: handle.info.kind === 'write' ? this.encoderOf(handle) : encode,
+      command: (sql) => this.call(sql, () => this.engine.exec(sql)),
+      run: (statement, values) => {
+        // An interrupt is lost if it comes between two statements.
+        if (this.isCancelled) throw cancelled();
+        return this.call(handle.info, () => statement.execute(values, NO_ROWS));
+      },
+    });
+  }
+
+  openCursor(
+    handle: Handle,
+    params: readonly SqlValue[],
+    sink: RowSink,
+    count: number,
+  ): Awaitable<SessionCursor | null> {
+    const values = encode(params);
+    const watch = new TextWatch(this.engine, handle.info, values, sink);
+    return andThen(
+      this.call(handle.info, () => handle.statement.openCursor(values, watch, count)),
+      (rest) => verified(watch, rest, rest && watchedCursor(rest, watch)),
+    );
+  }
+
+  release({ statement }: Handle): Awaitable<void> {
+    return statement.finalize?.();
+  }
+
+  cancel(): void {
+    this.isCancelled = true;
+    this.lockWait.cancel();
+    this.engine.interrupt?.();
+  }
+
+  close(): Awaitable<void> {
+    return andThen(this.engine.close(), () => this.lockWait.released());
+  }
+
+  private readonly query: RunQuery = async (text, params = []) => {
+    const values = encode(params.map((param) => toSql(param)));
+    const rows = await this.call(LOOK_UP, () => queryOnce(this.engine, text, values));
+    return rows.map((row) => row.map((cell) => toSql(cell)));
+  };
+
+  private encoderOf(handle: Handle): Encoder {
+    let encoder = this.encoders?.get(handle);
+    if (encoder === undefined) {
+      const check = sqliteDialect.storageCheck(handle.info, this.query);
+      encoder = (params) => {
+        const values = encode(params);
+        return check(values)?.then(() => values) ?? values;
+      };
+      this.encoders?.set(handle, encoder);
+    }
+    return encoder;
+  }
+
+  /** Runs a statement that may begin or end a transaction, or change the schema. */
+  private control<T>(sql: Sql, work: () => Awaitable<T>): Awaitable<T> {
+    return andThen(this.call(sql, work), (result) => {
+      const ends = sql.kind === 'commit' || sql.kind === 'rollback';
+      const isOpen = sql.kind === 'begin' || (!ends && this.encoders !== undefined);
+      this.encoders = isOpen ? new WeakMap() : undefined;
+      return ends ? andThen(this.lockWait.released(), () => result) : result;
+    });
+  }
+
+  private call<T>(sql: Sql, work: () => Awaitable<T>): Awaitable<T> {
+    return orElse(work, (error) => {
+      // SQLite may have rolled the transaction back.
+      this.encoders = undefined;
+      if (hasCode(error, 'BUSY')) return this.lockWait.retry(sql, work, error);
+      throw toSqlError(error);
+    });
+  }
+}
+
+function watchedCursor(cursor: EngineCursor, watch: TextWatch): SessionCursor {
+  return {
+    // A SQLite cursor would see its own connection's writes, and could chase its inserts for ever.
+    survives: 'reads',
+    close: () => cursor.close(),
+    fetch(count, sink) {
+      watch.sink = sink;
+      const fetched = orElse(
+        () => cursor.fetch(count, watch),
+        (error) => {
+          throw toSqlError(error);
+        },
+      );
+      return andThen(fetched, (more) => verified(watch, cursor, more));
+    },
+  };
+}
+
+function verified<T>(watch: TextWatch, cursor: EngineCursor | null, result: T): Awaitable<T> {
+  return orElse(
+    () => watch.verify(result),
+    (error) => andThen(cursor?.close(), () => Promise.reject(error)),
+  );
+}
