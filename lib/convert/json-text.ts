@@ -69,15 +69,15 @@ export function numbersSurvive(text: string): boolean {
   return true;
 }
 
-/** The double must print as the same digits: in its shortest form, or to the precision of the text, as C prints it. */
+/** The double must print as the same digits: in its shortest form, or to 17 digits or more, as C prints it. */
 function survives(token: string): boolean {
   const double = Number(token);
   if (!Number.isFinite(double)) return false;
   const digits = significantDigits(token);
   if (double === 0) return digits === '';
   if (digits === significantDigits(String(double))) return true;
-  const precision = digits.length;
-  return precision >= 17 && precision <= 100 && digits === significantDigits(double.toPrecision(precision));
+  const precision = Math.max(17, digits.length);
+  return precision <= 100 && digits === significantDigits(double.toPrecision(precision));
 }
 
 function significantDigits(number: string): string {

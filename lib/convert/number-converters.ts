@@ -12,7 +12,6 @@ import {
   SqlWord64,
   uncheckedValue,
   valueText,
-  withoutScale,
   wrongType,
 } from '../values';
 import { defineConverter, naturalConverter, refusal } from './define-converter';
@@ -46,8 +45,8 @@ function writeInt(value: number): SqlValue {
 function readBoolean(value: SqlValue, name: string): boolean {
   if (value.tag === 'SqlBool') return value.value;
   const text = valueText(value).trim();
-  if (/^(?:t|true|1|1 % 1)$/i.test(withoutScale(text))) return true;
-  if (/^(?:f|false|-?0|0 % 1)$/i.test(withoutScale(text))) return false;
+  if (/^(?:t|true|1(?:\.0+| % 1)?)$/i.test(text)) return true;
+  if (/^(?:f|false|-?0(?:\.0+| % 1)?)$/i.test(text)) return false;
   throw refusal(value, 'is none of 0, 1, true, false, t and f', name, naturalConverter(value));
 }
 
