@@ -16,13 +16,11 @@ let loaded: DateFns | undefined;
 
 /** Loaded on first use: these take longer to load than the rest of the library. */
 function dateFns(): DateFns {
-  /* eslint-disable @typescript-eslint/no-require-imports */
   return (loaded ??= {
     format: (require('date-fns/format') as DateFns).format,
     parse: (require('date-fns/parse') as DateFns).parse,
     UTCDateMini: (require('@date-fns/utc/date/mini') as DateFns).UTCDateMini,
   });
-  /* eslint-enable @typescript-eslint/no-require-imports */
 }
 
 /** A Date stored as text in a date-fns pattern, in UTC. A Date that the pattern cannot keep whole is refused. */
