@@ -1,6 +1,5 @@
 import type { Pool } from '../../../types';
-import { createPool, withResource } from '../../pool';
-import { withTransaction } from '../../transaction';
+import { createPool, withResource, withTransaction } from '../../pool';
 import { expectSame, expectSqlError } from '../expectations';
 import { upTo } from '../fixture';
 import type { Check, Fixture } from '../fixture';

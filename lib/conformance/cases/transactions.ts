@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { IConnection } from '../../../types';
-import { withTransaction } from '../../transaction';
+import { withTransaction } from '../../pool';
 import { expectSame, expectSqlError, mayRefuse, NotApplicable, rejection } from '../expectations';
 import type { Check, Fixture } from '../fixture';
 
