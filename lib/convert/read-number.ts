@@ -40,7 +40,8 @@ function numericOf(value: SqlValue, name: string): Numeric {
     case 'SqlByteString':
     case 'SqlJson': {
       const text = valueText(value).trim();
-      const numeric = decimalText(text) ?? nonFiniteText(text) ?? parseRational(text);
+      const numeric =
+        decimalText(text) ?? nonFiniteText(text) ?? (text.includes('%') ? parseRational(text) : undefined);
       if (numeric !== undefined) return numeric;
     }
   }
@@ -95,6 +96,9 @@ export function readDecimal(value: SqlValue, name: string): string {
 
 /** Reads a fraction. A double gives its exact binary value, as in HDBC. */
 export function readRational(value: SqlValue, name: string): Rational {
+  // Only here is `3/4` a fraction: asked for as another number, it is more likely a date.
+  const written = value.tag === 'SqlString' ? parseRational(value.value.trim()) : undefined;
+  if (written !== undefined) return written;
   const numeric = finiteOf(value, name);
   if (typeof numeric === 'bigint') return { numerator: numeric, denominator: 1n };
   if (typeof numeric === 'number') return rationalOfDouble(numeric);
