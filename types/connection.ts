@@ -33,6 +33,8 @@ export interface ConnectOptions {
   readonly statementCacheSize?: number;
   /** Milliseconds that a call waits for someone else's `withTransaction` block. Default 30,000. */
   readonly blockWaitTimeout?: number;
+  /** Puts parameter values into the events on `node:diagnostics_channel`. Default false. */
+  readonly traceParameters?: boolean;
 }
 
 /** A standard isolation level. A database may give a stronger one, never a weaker. */

@@ -1,4 +1,5 @@
 import type { TransactionMode } from './connection';
+import type { Awaitable, StatementInfo } from './driver';
 import type { QueryDialect } from './query-dialect';
 import type { Cell, Primitive } from './result';
 import type { SchemaDialect } from './schema-dialect';
@@ -22,6 +23,8 @@ export interface Lexis {
   /** A name may stand in square brackets. */
   readonly brackets?: boolean;
   readonly nestedComments?: boolean;
+  /** A carriage return ends a `--` comment, as a line feed does. */
+  readonly returnEndsComment?: boolean;
   /** `#` starts a comment, `--` does so only before a space, `/*!` holds code, and a script may use DELIMITER. */
   readonly mysqlComments?: boolean;
   /** Characters that start the database's own parameters (`$1`, `:name`), which are refused in favour of `?`. */
@@ -81,8 +84,16 @@ export interface Dialect {
   quoteId(name: string): string;
   /** The form in which a value is bound. Throws a ConvertError for a value that the database cannot hold. */
   encode(value: SqlValue): Primitive;
+  /**
+   * Makes a check of a `write`'s encoded parameters, which throws a ConvertError for one that its column would
+   * silently change. It answers at once unless it must ask the database, and remembers the answer: make a new one
+   * when the schema may have changed.
+   */
+  storageCheck?(statement: StatementInfo, query: RunQuery): (values: readonly Primitive[]) => Awaitable<void>;
   /** The decoder for a type that the database names, for drivers that receive text. */
   textDecoder?(typeName: string): TextDecoder;
+  /** Describes a type that the database names, with its numeric modifier, for the columns of a result. */
+  describeType?(typeName: string, modifier: number): SqlColDesc;
   /** The kind of a database error, where its SQLSTATE alone does not tell. */
   errorKind?(error: { seState: string; seNativeError: number; seErrorMsg: string }): SqlErrorKind | undefined;
   /** Every table and view but the system's own. The library lower-cases, qualifies and resolves the names. */

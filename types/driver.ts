@@ -57,8 +57,8 @@ export interface Session<Handle = unknown> {
   /** Whether the database has a transaction open, if the client knows without asking. */
   readonly inTransaction?: boolean;
   /**
-   * True if `execute` may be called again before earlier calls settle. Such a session runs them in order, and takes
-   * the `begin` argument of `execute`.
+   * True if `execute` may be called again before earlier calls settle. Such a session runs them in order, takes the
+   * `begin` argument of `execute`, reports `inTransaction`, and answers `prepare` and `release` at once.
    */
   readonly pipelined?: boolean;
 

@@ -1,0 +1,40 @@
+import type { Dialect } from '../../../types';
+import { standardQuoting, startTransaction } from '../../../lib/sql';
+import { describeType } from './describe-type';
+import { encode } from './encode';
+import { postgresqlSchema } from './schema';
+import { describeTable, listTables } from './tables';
+import { textDecoder } from './text-decoder';
+
+/** PostgreSQL's SQL, types and catalogue. */
+export const postgresqlDialect: Dialect & Required<Pick<Dialect, 'textDecoder' | 'describeType'>> = {
+  name: 'PostgreSQL',
+  lexis: {
+    escapeStrings: true,
+    dollarQuotes: true,
+    nestedComments: true,
+    returnEndsComment: true,
+    parameterSigils: '$',
+    numberedPlaceholders: true,
+  },
+  maxParameters: 65_535,
+  setup: [
+    'SET DateStyle = ISO',
+    "SET TimeZone = 'UTC'",
+    'SET standard_conforming_strings = on',
+    'SET IntervalStyle = postgres',
+    'SET bytea_output = hex',
+    'SET extra_float_digits = 3',
+  ],
+  transactions: { begin: (mode) => [startTransaction(mode)], errorAborts: true },
+  quoteId: standardQuoting.quoteId,
+  encode,
+  textDecoder,
+  describeType,
+  // One state covers both a cancel and statement_timeout.
+  errorKind: ({ seState, seErrorMsg }) =>
+    seState === '57014' && seErrorMsg.includes('timeout') ? 'timeout' : undefined,
+  listTables,
+  describeTable,
+  schema: postgresqlSchema,
+};

@@ -1,0 +1,25 @@
+export type {
+  Awaitable,
+  Cell,
+  Dialect,
+  Driver,
+  Lexis,
+  Primitive,
+  ResultColumn,
+  RowSink,
+  RunQuery,
+  Session,
+  SessionCursor,
+  StatementInfo,
+  StatementKind,
+  TableName,
+  TextDecoder,
+  TransactionDialect,
+  TransactionMode,
+} from '../types';
+export { defineDriver, encodeParams, loadPackage } from '../lib/connection';
+export { withDriverSession, type DriverSessionOptions } from '../lib/pool';
+export { ansiDialect, tokenize, type Token } from '../lib/sql';
+export { mysqlDialect } from './dialects/mysql';
+export { postgresqlDialect } from './dialects/postgresql';
+export { sqliteDialect } from './dialects/sqlite';

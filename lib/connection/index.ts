@@ -1,0 +1,17 @@
+export { misuse, SqlError } from '../sql';
+export { dialectOf, executeOn, finishing, openOn, plainCall } from './any-connection';
+export { andThen, ignore, isPromise } from './awaitable';
+export { countOption, delayOption } from './check-options';
+export { changeCounter, ResultSetCollector, RowCollector, sqlValueReader } from './collectors';
+export type { Collector, ResultSet, RowDecoder, RowReader } from './collectors';
+export { ConnWrapper, withWConn } from './conn-wrapper';
+export { defineDriver } from './define-driver';
+export { located, publicCall } from './errors';
+export { controlOf } from './foreign-control';
+export { GuardedConnection, type Guard } from './guarded-connection';
+export { EXECUTE_MANY, type Control, type DirectStatement, type RowBatches } from './internals';
+export { Interruption, isInterruptible, startClock } from './interruption';
+export { loadPackage } from './load-package';
+export { encodeParams } from './parameters';
+export { blockEnded, Scope } from './scope';
+export type { TraceEvent } from './tracing';

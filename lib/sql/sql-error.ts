@@ -1,0 +1,78 @@
+import type { SqlErrorKind } from '../../types';
+
+/** What a SqlError is made from. */
+export interface SqlErrorFields {
+  readonly seErrorMsg: string;
+  /** The SQLSTATE. Default: the usual one for `kind`. */
+  readonly seState?: string;
+  /** The database's own code. Default -1, which stands for an error raised by the library. */
+  readonly seNativeError?: number;
+  /** Default: told from `seState`. */
+  readonly kind?: SqlErrorKind;
+  readonly cause?: unknown;
+}
+
+/** The standard's SQLSTATE for "transaction resolution unknown". */
+export const OUTCOME_UNKNOWN = '08007';
+
+/** The first state of each kind is the one that the library uses for its own errors. */
+const STATES: Record<SqlErrorKind, readonly string[]> = {
+  unique: ['23505'],
+  foreignKey: ['23503', '23001'],
+  notNull: ['23502'],
+  check: ['23514'],
+  syntax: ['42601'],
+  undefinedTable: ['42P01', '42S02'],
+  undefinedColumn: ['42703', '42S22'],
+  serialization: ['40001'],
+  deadlock: ['40P01'],
+  busy: ['55P03'],
+  timeout: ['HYT00'],
+  cancelled: ['57014', 'HY008'],
+  connection: ['08006', '57P01', '57P02', '57P03', '57P05', '25P03', 'HYT01'],
+  transactionAborted: ['25P02'],
+  misuse: ['HY010'],
+  other: ['HY000'],
+};
+
+function kindOfState(state: string): SqlErrorKind {
+  // 08P01 is a malformed message, which the session survives.
+  if (state.startsWith('08') && state !== '08P01') return 'connection';
+  return (Object.keys(STATES) as SqlErrorKind[]).find((kind) => STATES[kind].includes(state)) ?? 'other';
+}
+
+/** A failure reported by the database, or a call that the library refuses. */
+export class SqlError extends Error {
+  /** The SQLSTATE. */
+  readonly seState: string;
+  /** The database's own code, or -1 when the library raised the error. */
+  readonly seNativeError: number;
+  readonly seErrorMsg: string;
+  /** The cause, in terms that are the same on every database. */
+  readonly kind: SqlErrorKind;
+
+  constructor(fields: SqlErrorFields) {
+    super(fields.seErrorMsg, fields.cause === undefined ? undefined : { cause: fields.cause });
+    this.seState = fields.seState ?? STATES[fields.kind ?? 'other'][0];
+    this.seNativeError = fields.seNativeError ?? -1;
+    this.seErrorMsg = fields.seErrorMsg;
+    this.kind = fields.kind ?? kindOfState(this.seState);
+  }
+
+  /** True if the connection was lost while committing, so that the work may or may not be stored. */
+  get outcomeUnknown(): boolean {
+    return this.seState === OUTCOME_UNKNOWN;
+  }
+}
+SqlError.prototype.name = 'SqlError';
+
+/** The error for a call that cannot be right, whatever the database holds. */
+export function misuse(message: string): SqlError {
+  return new SqlError({ kind: 'misuse', seErrorMsg: message });
+}
+
+/** A copy of an error with some fields changed. */
+export function amend(error: SqlError, changes: Partial<SqlErrorFields>): SqlError {
+  const { seErrorMsg, seState, seNativeError, kind, cause } = error;
+  return new SqlError({ seErrorMsg, seState, seNativeError, kind, cause, ...changes });
+}
