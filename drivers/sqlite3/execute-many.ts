@@ -1,18 +1,16 @@
 import { SqlError, type SqlValue } from '../../lib/index';
-import { type Awaitable, type Primitive, sqliteDialect, type StatementInfo } from '../index';
+import type { Awaitable, Primitive } from '../index';
 import { andThen, orElse, sumInTurn } from './awaitable';
-import type { Engine, EngineStatement, Sql } from './engine';
-import { multiRowInsert } from './multi-row-insert';
+import type { EngineStatement, Sql } from './engine';
+import { type MultiRowInsert, ROWS_PER_INSERT } from './multi-row-insert';
 
-const ROWS_PER_INSERT = 64;
 /** Below this, compiling a statement for many rows costs more than it saves. */
-const FEWEST_ROWS_TO_GROUP = 256;
+const FEWEST_ROWS_TO_GROUP = 4 * ROWS_PER_INSERT;
 
 /** One call of `executeMany`, with what it needs of the session. */
 export interface Batch {
-  readonly engine: Engine;
-  readonly info: StatementInfo;
   readonly statement: EngineStatement;
+  readonly multiRow: MultiRowInsert;
   readonly rows: readonly (readonly SqlValue[])[];
   encode(row: readonly SqlValue[]): Awaitable<Primitive[]>;
   run(statement: EngineStatement, values: readonly Primitive[]): Awaitable<number>;
@@ -22,9 +20,7 @@ export interface Batch {
 
 /** Runs a batch inside the open transaction, and adds up the rows changed. */
 export function executeMany(batch: Batch): Awaitable<number> {
-  const width = batch.info.pieces.length - 1;
-  const fits = width * ROWS_PER_INSERT <= sqliteDialect.maxParameters;
-  return fits && batch.rows.length >= FEWEST_ROWS_TO_GROUP ? inGroupsIfPlain(batch) : oneByOne(batch, 0);
+  return batch.rows.length >= FEWEST_ROWS_TO_GROUP ? inGroupsIfPlain(batch) : oneByOne(batch, 0);
 }
 
 function oneByOne(batch: Batch, first: number): Awaitable<number> {
@@ -42,8 +38,8 @@ function oneByOne(batch: Batch, first: number): Awaitable<number> {
 
 async function inGroupsIfPlain(batch: Batch): Promise<number> {
   // Whatever keeps this from finding out will show again, with its row, in the first execution.
-  const sql = await multiRowInsert(batch.engine, batch.info, ROWS_PER_INSERT).catch(() => undefined);
-  if (sql === undefined) return oneByOne(batch, 0);
+  const statement = await batch.multiRow.statement().catch(() => undefined);
+  if (statement === undefined) return oneByOne(batch, 0);
 
   const savepoint = async (verb: string): Promise<void> =>
     batch.command({ text: `${verb} hdbc_groups`, kind: 'savepoint', verb });
@@ -51,7 +47,7 @@ async function inGroupsIfPlain(batch: Batch): Promise<number> {
   let done = batch.rows.length - (batch.rows.length % ROWS_PER_INSERT);
   let changed = 0;
   try {
-    changed = await inGroups(batch, sql, done);
+    changed = await inGroups(batch, statement, done);
   } catch (error) {
     if (error instanceof SqlError && (error.kind === 'cancelled' || error.kind === 'busy')) throw error;
     // Start again, to find the row at fault. If SQLite has rolled the transaction back, there is no way to.
@@ -62,8 +58,7 @@ async function inGroupsIfPlain(batch: Batch): Promise<number> {
   return changed + (await oneByOne(batch, done));
 }
 
-async function inGroups(batch: Batch, sql: Sql, count: number): Promise<number> {
-  const statement = batch.engine.prepare(sql);
+function inGroups(batch: Batch, statement: EngineStatement, count: number): Awaitable<number> {
   const values: Primitive[] = [];
   let filled = 0;
   const add = (row: Primitive[]): Awaitable<number> => {
@@ -72,9 +67,5 @@ async function inGroups(batch: Batch, sql: Sql, count: number): Promise<number> 
     filled = 0;
     return batch.run(statement, values);
   };
-  try {
-    return await sumInTurn(count, (index) => andThen(batch.encode(batch.rows[index]), add));
-  } finally {
-    await statement.finalize?.();
-  }
+  return sumInTurn(count, (index) => andThen(batch.encode(batch.rows[index]), add));
 }

@@ -1,22 +1,48 @@
-import type { StatementInfo } from '../index';
-import { type Engine, queryOnce, type Sql } from './engine';
+import { type Awaitable, sqliteDialect, type StatementInfo } from '../index';
+import { type Engine, type EngineStatement, queryOnce } from './engine';
 import { isWord, tokensOf, unquote } from './sql-text';
 
-/**
- * The statement that does what `rows` executions of `statement` would, if that is a plain
- * `INSERT INTO table (…) VALUES (?, …)`. One call into SQLite for many rows takes about half the time.
- */
-export async function multiRowInsert(engine: Engine, statement: StatementInfo, rows: number): Promise<Sql | undefined> {
-  const tokens = tokensOf(statement.text);
-  // Outside its parentheses the statement has just these tokens.
-  const [insert, into, table, ...rest] = tokens.filter((token) => token.depth === 0);
-  const outline = rest.map((token) => token.text.toUpperCase()).join('');
-  if (!isWord(insert, 'INSERT') || !isWord(into, 'INTO') || !/^(\(\))?VALUES\(\)$/.test(outline)) return undefined;
-  const row = tokens.slice(tokens.indexOf(rest[rest.length - 2])).map((token) => token.text);
-  if (!/^\(\?(,\?)*\)$/.test(row.join(''))) return undefined;
+export const ROWS_PER_INSERT = 50;
 
-  // Foreign keys are checked when a statement ends, so one row could refer to a later one.
-  const selfReference = 'SELECT 1 FROM pragma_foreign_key_list(?) WHERE `table` = ? COLLATE NOCASE';
-  if ((await queryOnce(engine, selfReference, [unquote(table), unquote(table)])).length > 0) return undefined;
-  return { ...statement, text: statement.text + `,${row.join('')}`.repeat(rows - 1) };
+const SELF_REFERENCE = 'SELECT 1 FROM pragma_foreign_key_list(?) WHERE `table` = ? COLLATE NOCASE';
+
+/**
+ * Does in one statement what ROWS_PER_INSERT executions of a plain `INSERT INTO table (…) VALUES (?, …)` would. That
+ * takes about half the time on a synchronous engine, and far less on the other.
+ */
+export class MultiRowInsert {
+  private insert: { readonly table: string; readonly statement: EngineStatement } | null | undefined;
+
+  constructor(
+    private readonly engine: Engine,
+    private readonly single: StatementInfo,
+  ) {}
+
+  /** The statement, if there is one with the same effect. */
+  async statement(): Promise<EngineStatement | undefined> {
+    if (this.insert === undefined) this.insert = this.rewrite();
+    if (this.insert === null) return undefined;
+    // Foreign keys are checked when a statement ends, so a row could refer to a later one.
+    const { table, statement } = this.insert;
+    return (await queryOnce(this.engine, SELF_REFERENCE, [table, table])).length === 0 ? statement : undefined;
+  }
+
+  finalize(): Awaitable<void> {
+    return this.insert?.statement.finalize?.();
+  }
+
+  private rewrite(): { table: string; statement: EngineStatement } | null {
+    const { text, pieces } = this.single;
+    if ((pieces.length - 1) * ROWS_PER_INSERT > sqliteDialect.maxParameters) return null;
+
+    const tokens = tokensOf(text);
+    const [insert, into, table, ...rest] = tokens.filter((token) => token.depth === 0);
+    const outline = rest.map((token) => token.text.toUpperCase()).join('');
+    if (!isWord(insert, 'INSERT') || !isWord(into, 'INTO') || !/^(\(\))?VALUES\(\)$/.test(outline)) return null;
+
+    const row = tokens.slice(tokens.indexOf(rest[rest.length - 2])).reduce((all, token) => all + token.text, '');
+    if (!/^\(\?(,\?)*\)$/.test(row)) return null;
+    const statement = this.engine.prepare({ ...this.single, text: text + `,${row}`.repeat(ROWS_PER_INSERT - 1) });
+    return { table: unquote(table), statement };
+  }
 }

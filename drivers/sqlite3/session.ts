@@ -15,12 +15,14 @@ import { type Engine, type EngineCursor, type EngineStatement, NO_ROWS, queryOnc
 import { cancelled, hasCode, toSqlError } from './errors';
 import { executeMany } from './execute-many';
 import { LockWait } from './lock-wait';
+import { MultiRowInsert } from './multi-row-insert';
 import { tokensOf } from './sql-text';
 import { TextWatch } from './text-watch';
 
 export interface Handle {
   readonly info: StatementInfo;
   readonly statement: EngineStatement;
+  multiRow?: MultiRowInsert;
 }
 
 type Encoder = (params: readonly SqlValue[]) => Awaitable<Primitive[]>;
@@ -94,9 +96,10 @@ export class SqliteSession implements Session<Handle> {
     failedAt: (index: number) => void,
   ): Awaitable<number> {
     this.isCancelled = false;
+    if (handle.info.kind === 'other') this.encoders = undefined;
     return executeMany({
-      ...handle,
-      engine: this.engine,
+      statement: handle.statement,
+      multiRow: (handle.multiRow ??= new MultiRowInsert(this.engine, handle.info)),
       rows,
       failedAt,
       encode: handle.info.kind === 'write' ? this.encoderOf(handle) : encode,
@@ -123,8 +126,8 @@ export class SqliteSession implements Session<Handle> {
     );
   }
 
-  release({ statement }: Handle): Awaitable<void> {
-    return statement.finalize?.();
+  release({ statement, multiRow }: Handle): Awaitable<void> {
+    return andThen(statement.finalize?.(), () => multiRow?.finalize());
   }
 
   cancel(): void {

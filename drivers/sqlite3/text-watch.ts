@@ -16,6 +16,8 @@ export class TextWatch implements RowSink {
   private described: readonly ResultColumn[] = [];
   /** The columns that have shown U+FFFD, and whether each has been found sound. */
   private suspects: Map<number, boolean> | undefined;
+  /** The rows from the first doubtful one on. */
+  private held: Cell[][] | undefined;
 
   constructor(
     private readonly engine: Engine,
@@ -33,19 +35,26 @@ export class TextWatch implements RowSink {
     for (let index = 0; index < cells.length; index++) {
       const cell = cells[index];
       if (typeof cell === 'string' && cell.includes('\uFFFD') && !this.suspects?.has(index)) {
-        (this.suspects ??= new Map()).set(index, false);
+        this.suspect(index);
       }
     }
-    this.sink.row(cells);
+    if (this.held === undefined) this.sink.row(cells);
+    else this.held.push([...cells]);
   }
 
-  /** Gives `result` back, unless the rows so far held damaged text. Only a query can be run twice to find out. */
+  /** Passes on any rows held back and gives `result`, unless they hold damaged text. */
   verify<T>(result: T): Awaitable<T> {
-    const { suspects } = this;
-    return suspects !== undefined && isQuery(this.sql) ? this.clear(suspects).then(() => result) : result;
+    return this.held === undefined ? result : this.release(this.held, this.suspects!).then(() => result);
   }
 
-  private async clear(suspects: Map<number, boolean>): Promise<void> {
+  private suspect(index: number): void {
+    // Only a query can be run twice.
+    if (!isQuery(this.sql)) return;
+    (this.suspects ??= new Map()).set(index, false);
+    this.held ??= [];
+  }
+
+  private async release(held: readonly Cell[][], suspects: Map<number, boolean>): Promise<void> {
     for (const [index, isSound] of suspects) {
       if (isSound) continue;
       if (await this.isDamaged(index).catch((error) => Promise.reject(toSqlError(error)))) {
@@ -55,6 +64,8 @@ export class TextWatch implements RowSink {
       }
       suspects.set(index, true);
     }
+    this.held = undefined;
+    for (const row of held) this.sink.row(row);
   }
 
   private async isDamaged(index: number): Promise<boolean> {

@@ -19,7 +19,7 @@ interface Database {
 type DatabaseClass = new (path: string, options?: { timeout: number; readonly: boolean }) => Database;
 
 export function load(): OpenEngine {
-  const Database = loadPackage('better-sqlite3', loadAddon, 'better-sqlite3@12');
+  const Database = loadPackage('better-sqlite3', loadAddon, 'npm install better-sqlite3@12');
   return (path, readOnly) => {
     const database = new Database(path, { timeout: 0, readonly: readOnly });
     return new SyncEngine({

@@ -1,6 +1,6 @@
 import type { ResultColumn } from '../../../index';
 import type { Sql } from '../../engine';
-import { byPosition, hasStar, isQuery, positionNames, tokensOf } from '../../sql-text';
+import { byPosition, hasStar, isQuery, isWord, positionNames, tokensOf } from '../../sql-text';
 import { exactSql } from './cells';
 import { columnNames, widthOf } from './column-names';
 import type { Connection } from './connection';
@@ -45,22 +45,35 @@ function exactQuery(query: string, keys: readonly string[], version: number | un
   const list = keys.map((key) => `${exactSql(key)} AS ${key}`).join(', ');
   // A LIMIT of NULL is an error, so an outdated plan fails before its first row, without a call of its own.
   const guard = `LIMIT (SELECT -1 FROM pragma_schema_version WHERE schema_version = ${version})`;
-  return `${byPosition(query, keys)} SELECT ${list} FROM ${EACH_ROW_ONCE} ${version === undefined ? '' : guard}`;
+  return `${byPosition(withoutAffinity(query, keys), keys)} SELECT ${list} FROM ${EACH_ROW_ONCE} ${version === undefined ? '' : guard}`;
+}
+
+/**
+ * As a subquery, a compound takes the affinity of its first arm, which would turn another arm's integers into REALs.
+ * An empty arm of BLOBs in front converts nothing.
+ */
+function withoutAffinity(query: string, keys: readonly string[]): string {
+  const outline = tokensOf(query).filter((token) => token.depth === 0);
+  if (!outline.some((token) => isWord(token, 'UNION', 'INTERSECT', 'EXCEPT'))) return query;
+  const { start } = outline.find((token) => isWord(token, 'SELECT', 'VALUES'))!;
+  const blobs = keys.map(() => 'CAST(NULL AS BLOB)').join(', ');
+  return `${query.slice(0, start)} SELECT ${blobs} WHERE 0 UNION ALL ${query.slice(start)}`;
 }
 
 async function exactWrite(connection: Connection, returning: Returning, keys: readonly string[]): Promise<string> {
   const { before, items, after, asQuery } = returning;
-  const star = items.includes('*')
-    ? await columnNames(connection, asQuery('*'), await widthOf(connection, asQuery('*')))
-    : [];
+  const width = await widthOf(connection, asQuery('*'));
+  const star = (await columnNames(connection, asQuery('*'), width)).map(backticked);
   const list = items
-    .flatMap((item) => (item === '*' ? star.map(backticked) : item))
-    .map((item, index) => `${exactItem(item)} AS ${keys[index]}`);
+    .flatMap((item) => (item === '*' ? star : item))
+    .map((item, index) => `${exactItem(item, star[0])} AS ${keys[index]}`);
   return `${before} ${list.join(', ')} ${after}`;
 }
 
-function exactItem(item: string): string {
+function exactItem(item: string, anyColumn: string): string {
   const [{ type }, more] = tokensOf(item);
   if (more === undefined && (type === 'word' || type === 'name')) return exactSql(item);
-  return `(${byPosition(`SELECT ${item}`, ['hdbc_value'])} SELECT ${exactSql('hdbc_value')} FROM ${EACH_ROW_ONCE})`;
+  // A subquery that mentions no column of the row is evaluated only for the first row.
+  const named = byPosition(`SELECT ${item}, ${anyColumn}`, ['hdbc_value', 'hdbc_row']);
+  return `(${named} SELECT ${exactSql('hdbc_value')} FROM ${EACH_ROW_ONCE})`;
 }

@@ -78,10 +78,12 @@ export class Statement implements EngineStatement {
     return (this.prepared = { ...plan, variants: new Variants(this.connection, plan.text) });
   }
 
-  /** Returns if a query failed because the schema has changed, with a new plan in place. */
+  /** Returns, with a new plan in place, if the statement failed to start because the schema has changed. */
   private async replanOrThrow(old: Plan, error: unknown): Promise<void> {
-    const mayBeOutdated = hasCode(error, 'MISMATCH') || hasCode(error, 'ERROR');
-    if (!mayBeOutdated || old.version === undefined || !isQuery(this.sql)) throw error;
+    const mayBeOutdated = isQuery(this.sql)
+      ? old.version !== undefined && (hasCode(error, 'MISMATCH') || hasCode(error, 'ERROR'))
+      : old.result !== undefined && (error as Error).message.startsWith('SQLITE_ERROR: no such column');
+    if (!mayBeOutdated) throw error;
     await this.finalize();
     if ((await this.prepare()).text === old.text) throw error;
   }
