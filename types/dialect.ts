@@ -1,7 +1,7 @@
 import type { TransactionMode } from './connection';
 import type { Awaitable, StatementInfo } from './driver';
 import type { QueryDialect } from './query-dialect';
-import type { Cell, Primitive } from './result';
+import type { Cell, Primitive, ResultColumn } from './result';
 import type { SchemaDialect } from './schema-dialect';
 import type { SqlColDesc } from './sql-col-desc';
 import type { SqlErrorKind } from './sql-error-kind';
@@ -94,6 +94,8 @@ export interface Dialect {
   textDecoder?(typeName: string): TextDecoder;
   /** Describes a type that the database names, with its numeric modifier, for the columns of a result. */
   describeType?(typeName: string, modifier: number): SqlColDesc;
+  /** For a database whose routines give several results as the names of cursors: how to tell and read one. */
+  readonly namedCursors?: { isCursor(column: ResultColumn): boolean; fetchAll(name: string): string };
   /** The kind of a database error, where its SQLSTATE alone does not tell. */
   errorKind?(error: { seState: string; seNativeError: number; seErrorMsg: string }): SqlErrorKind | undefined;
   /** Every table and view but the system's own. The library lower-cases, qualifies and resolves the names. */

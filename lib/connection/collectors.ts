@@ -59,7 +59,7 @@ export class RowCollector<R> implements Collector<R[]> {
   columns(columns: readonly ResultColumn[]): void {
     try {
       if (this.resultColumns !== undefined) {
-        throw misuse('the statement gave more than one result set; read them with withResultSets of hdbc/enumerator');
+        throw misuse('the statement gave more than one result set; read them with resultSets of hdbc/enumerator');
       }
       this.resultColumns = columns;
       this.decode = decoderFor(this.reader, columns);

@@ -74,6 +74,7 @@ export class DriverControl implements Control {
       const { executor } = this.dispatcher;
       const actual = this.connection.hdbcDriverName;
       if (driver !== actual) throw misuse(`this call needs a connection of the ${driver} driver, not of ${actual}`);
+      if (sql === null) return this.dispatcher.submit(() => run(executor.link.session), options);
       const statement = executor.scanner.scan(sql);
       return this.dispatcher.submit(async () => {
         await executor.cursors.makeWayFor();

@@ -12,6 +12,6 @@ export { GuardedConnection, type Guard } from './guarded-connection';
 export { EXECUTE_MANY, type Control, type DirectStatement, type RowBatches } from './internals';
 export { Interruption, isInterruptible, startClock } from './interruption';
 export { loadPackage } from './load-package';
-export { encodeParams } from './parameters';
+export { bindParams, encodeParams } from './parameters';
 export { blockEnded, Scope } from './scope';
 export type { TraceEvent } from './tracing';

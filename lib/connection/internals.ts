@@ -51,7 +51,7 @@ export interface DriverOperation<T> {
   readonly driver: string;
   readonly options: CallOptions | undefined;
   /** The statement that it amounts to, for the transaction and for tracing. */
-  readonly sql: string;
+  readonly sql: string | null;
   run(session: Session): Promise<T>;
 }
 

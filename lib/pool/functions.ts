@@ -78,8 +78,8 @@ export function atomically<T>(db: Database, block: Block<T>): Promise<T> {
 
 /** What `withDriverSession` takes besides a signal and a timeout. */
 export interface DriverSessionOptions extends CallOptions {
-  /** The statement that the work amounts to, for the transaction and for tracing. Default `CALL`. */
-  readonly sql?: string;
+  /** The statement that the work amounts to, for the transaction and for tracing: null if it runs none. Default `CALL`. */
+  readonly sql?: string | null;
 }
 
 /**
@@ -93,7 +93,8 @@ export function withDriverSession<T>(
   sessionOptions?: DriverSessionOptions,
 ): Promise<T> {
   const options = startClock(sessionOptions);
-  const operation = { driver, options, sql: sessionOptions?.sql ?? 'CALL', run: work };
+  const { sql = 'CALL' } = sessionOptions ?? {};
+  const operation = { driver, options, sql, run: work };
   const operate = (connection: IConnection): Promise<T> =>
     connection instanceof GuardedConnection
       ? connection.guard.join(() => operate(connection.inner))

@@ -31,6 +31,11 @@ export const postgresqlDialect: Dialect & Required<Pick<Dialect, 'textDecoder' |
   encode,
   textDecoder,
   describeType,
+  namedCursors: {
+    isCursor: ({ description }) =>
+      description?.colType.tag === 'SqlUnknownT' && description.colType.name === 'refcursor',
+    fetchAll: (name) => `FETCH ALL FROM ${standardQuoting.quoteId(name)}`,
+  },
   // One state covers both a cancel and statement_timeout.
   errorKind: ({ seState, seErrorMsg }) =>
     seState === '57014' && seErrorMsg.includes('timeout') ? 'timeout' : undefined,

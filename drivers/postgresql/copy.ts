@@ -1,0 +1,159 @@
+/// <reference types="node" preserve="true" />
+import { Readable, Writable } from 'node:stream';
+import type { CallOptions, Database, SqlText } from '../../lib/index';
+import { postgresqlDialect, withDriverSession } from '../index';
+import type { Channel } from './channel';
+import { misuse } from './errors';
+import type { CopyHandler } from './exchange';
+import { copyDirection, DRIVER_NAME, type PostgreSQLSession } from './session';
+
+/** The number of rows that a COPY moved, known once its stream has finished. */
+export interface CopyResult {
+  readonly rowCount: number | undefined;
+}
+
+const BATCH_BYTES = 64 * 1024;
+
+/** Runs a COPY in the connection's turn, and gives the number of rows. */
+async function runCopy(
+  db: Database,
+  source: SqlText,
+  direction: 'in' | 'out',
+  options: CallOptions | undefined,
+  handlerFor: (channel: Channel) => CopyHandler,
+  onAnswer: () => void,
+): Promise<number> {
+  const sql = typeof source === 'string' ? source : source.textFor(postgresqlDialect);
+  if (typeof source !== 'string' && source.params.length > 0) throw misuse('PostgreSQL takes no parameters in COPY');
+  if (copyDirection(sql) !== direction) {
+    throw misuse(direction === 'in' ? 'copyFrom takes COPY … FROM STDIN' : 'copyTo takes COPY … TO STDOUT');
+  }
+  const copy = async (session: unknown): Promise<number> => {
+    const { channel } = session as PostgreSQLSession;
+    channel.writer.query(sql);
+    const answer = await channel.request((exchange) => (exchange.copy = handlerFor(channel))).finally(onAnswer);
+    return answer.rowCount;
+  };
+  return await withDriverSession(db, DRIVER_NAME, copy, { ...options, sql });
+}
+
+class CopyFrom extends Writable implements CopyResult {
+  rowCount: number | undefined;
+  /** Set while the server takes data. */
+  private channel: Channel | undefined;
+  private isAborted = false;
+  private readonly started: Promise<void>;
+  private readonly done: Promise<void>;
+
+  constructor(db: Database, sql: SqlText, options: CallOptions | undefined) {
+    super({ highWaterMark: BATCH_BYTES });
+    let start: () => void;
+    this.started = new Promise((resolve) => (start = resolve));
+    const handlerFor = (channel: Channel): CopyHandler => ({
+      started: () => {
+        this.channel = channel;
+        if (this.isAborted) this.abort();
+        start();
+      },
+      interrupt: () => this.abort(),
+    });
+    this.done = runCopy(db, sql, 'in', options, handlerFor, () => (this.channel = undefined)).then(
+      (count) => void (this.rowCount = count),
+    );
+    this.done.catch((error: Error) => this.destroy(error));
+  }
+
+  override _writev(chunks: { chunk: Buffer }[], next: () => void): void {
+    void this.started.then(() => {
+      const { channel } = this;
+      // Without a channel the COPY has failed, and the stream is about to be destroyed.
+      if (channel === undefined) return;
+      for (const { chunk } of chunks) channel.writer.copyData(chunk);
+      channel.flush(next);
+    });
+  }
+
+  override _final(finish: (error?: Error) => void): void {
+    void this.started.then(() => this.endData((channel) => channel.writer.copyDone()));
+    this.done.then(() => finish(), finish);
+  }
+
+  override _destroy(error: Error | null, closed: (error: Error | null) => void): void {
+    this.abort();
+    const close = (): void => closed(error);
+    this.done.then(close, close);
+  }
+
+  private abort(): void {
+    this.isAborted = true;
+    this.endData((channel) => channel.writer.copyFail('the stream was stopped before its end'));
+  }
+
+  private endData(write: (channel: Channel) => void): void {
+    const { channel } = this;
+    if (channel === undefined) return;
+    this.channel = undefined;
+    write(channel);
+    channel.flush();
+  }
+}
+
+class CopyTo extends Readable implements CopyResult {
+  rowCount: number | undefined;
+  /** Set while the server sends data. */
+  private channel: Channel | undefined;
+  private isDiscarding = false;
+  private readonly done: Promise<void>;
+
+  constructor(db: Database, sql: SqlText, options: CallOptions | undefined) {
+    super({ highWaterMark: BATCH_BYTES });
+    const handlerFor = (channel: Channel): CopyHandler => {
+      this.channel = channel;
+      return {
+        // The chunk is a window on a buffer that pg reuses.
+        data: (chunk) => this.isDiscarding || this.push(Buffer.from(chunk)) || channel.socket.pause(),
+        interrupt: () => this.discard(),
+      };
+    };
+    const onAnswer = (): void => {
+      this._read();
+      this.channel = undefined;
+    };
+    this.done = runCopy(db, sql, 'out', options, handlerFor, onAnswer).then(
+      (count) => {
+        this.rowCount = count;
+        if (this.isDiscarding) this.destroy(misuse('the COPY was stopped, and the rest of its data was dropped'));
+        else this.push(null);
+      },
+      (error: Error) => void this.destroy(error),
+    );
+  }
+
+  override _read(): void {
+    this.channel?.socket.resume();
+  }
+
+  /** The rest is read and dropped, since cancelling would abort the transaction. */
+  override _destroy(error: Error | null, closed: (error: Error | null) => void): void {
+    this.discard();
+    void this.done.then(() => closed(error));
+  }
+
+  private discard(): void {
+    this.isDiscarding = true;
+    this._read();
+  }
+}
+
+/**
+ * Runs `COPY … FROM STDIN` with the data written to the stream. It finishes once the server has taken every row; if
+ * it is destroyed, no row is stored. Other calls on the connection wait until then.
+ */
+export function copyFrom(db: Database, sql: SqlText, options?: CallOptions): Writable & CopyResult {
+  return new CopyFrom(db, sql, options);
+}
+
+/** Runs `COPY … TO STDOUT` and streams its data, with back-pressure. Other calls on the connection wait for its end. */
+export function copyTo(db: Database, sql: SqlText, options?: CallOptions): Readable & CopyResult {
+  return new CopyTo(db, sql, options);
+}

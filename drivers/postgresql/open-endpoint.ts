@@ -1,0 +1,122 @@
+import type { Socket } from 'node:net';
+import { SqlError } from '../../lib/index';
+import { loadPackage, postgresqlDialect } from '../index';
+import { Channel } from './channel';
+import { misuse, NATIVE_ERROR } from './errors';
+import type { Hosts, PostgreSQLConfig, TargetSessionAttrs } from './hosts';
+import type { PgClient, PgModule, ServerMessage } from './pg-internals';
+import type { Endpoint } from './session';
+
+/** A message that the server sends beside a result, such as from RAISE NOTICE. */
+export interface Notice {
+  readonly severity: string;
+  /** Its SQLSTATE. */
+  readonly code: string;
+  readonly message: string;
+  readonly detail?: string;
+  readonly hint?: string;
+}
+
+export interface EndpointOptions {
+  /** Called with each notice from the server. */
+  readonly onNotice?: (notice: Notice) => void;
+  /** Whether a pooler in transaction mode, such as PgBouncer, is in between. By default any pooler is taken for one. */
+  readonly pooler?: boolean;
+}
+
+/** PgBouncer follows these from one server connection to the next. Any other setting would pass to other clients. */
+const TRACKED = /DateStyle|TimeZone|standard_conforming_strings/;
+
+const SURVEY = `SELECT pg_catalog.pg_backend_pid(), pg_catalog.current_setting('server_version'), pg_catalog.pg_is_in_recovery(),
+  pg_catalog.current_setting('transaction_read_only'), pg_catalog.current_setting('extra_float_digits')`;
+
+const ADVICE: [RegExp, string][] = [
+  [/^28|password/i, 'check the user and password in the URL or configuration, or PGUSER and PGPASSWORD'],
+  [/^3D000/, 'check the name of the database, or create it'],
+  [/CERT|SSL|TLS/i, "check ssl or sslmode, and give the server's authority as ssl.ca or sslrootcert"],
+  [/ECONNREFUSED|ENOENT|ENOTFOUND|EAI_AGAIN|timeout/, 'check that the server is running, and its host and port'],
+];
+
+function connectError(client: PgClient, cause: ServerMessage): SqlError {
+  const reason = cause.message || cause.code;
+  const advice = ADVICE.find(([pattern]) => pattern.test(`${cause.code} ${reason}`))?.[1];
+  const fromServer = cause.severity !== undefined;
+  return new SqlError({
+    kind: 'connection',
+    seErrorMsg: `cannot connect to PostgreSQL at ${client.host}:${client.port}: ${reason}${advice ? `; ${advice}` : ''}`,
+    seState: fromServer ? cause.code : '08001',
+    seNativeError: fromServer ? NATIVE_ERROR : undefined,
+    cause,
+  });
+}
+
+function newClient(config: PostgreSQLConfig): PgClient {
+  const pg = loadPackage('pg', () => require('pg') as PgModule);
+  try {
+    return new pg.Client(config);
+  } catch (error) {
+    throw misuse(`the PostgreSQL URL or configuration is not valid: ${(error as Error).message}`);
+  }
+}
+
+function isWanted(wanted: TargetSessionAttrs, isStandby: boolean, isReadOnly: boolean): boolean {
+  if (wanted === 'any') return true;
+  if (wanted === 'read-write' || wanted === 'read-only') return isReadOnly === (wanted === 'read-only');
+  return isStandby === (wanted !== 'primary');
+}
+
+async function openHost(
+  config: PostgreSQLConfig,
+  wanted: TargetSessionAttrs,
+  options: EndpointOptions,
+): Promise<Omit<Endpoint, 'reconnect'>> {
+  const client = newClient(config);
+  client.on('error', () => undefined);
+  client.on('notice', ({ severity, code, message, detail, hint }: Notice) => {
+    // The user's code must not throw into the reader of the socket.
+    if (options.onNotice) queueMicrotask(() => options.onNotice?.({ severity, code, message, detail, hint }));
+  });
+  try {
+    await client.connect();
+    const channel = new Channel(client);
+    const [[pid, serverVersion, inRecovery, readOnly, floatDigits]] = await channel.queryTexts(SURVEY);
+    if (!isWanted(wanted, inRecovery === 't', readOnly === 'on'))
+      throw new Error(`it does not match target_session_attrs=${wanted}`);
+    // A pooler makes up the process id that it announces.
+    const isPooled = options.pooler ?? Number(pid) !== client.processID;
+    const settings = postgresqlDialect.setup.filter((setting) => !isPooled || TRACKED.test(setting)).join('; ');
+    await channel.query(settings);
+    return {
+      channel,
+      clientVersion: (require('pg/package.json') as { version: string }).version,
+      serverVersion: String(serverVersion),
+      isPooled,
+      exactFloats: !isPooled || Number(floatDigits) > 0,
+      settings,
+      makeSocket: typeof config.stream === 'function' ? (config.stream as () => Socket) : undefined,
+    };
+  } catch (error) {
+    client.connection.stream.destroy();
+    throw connectError(client, error as Error);
+  }
+}
+
+/** Connects to the first host that answers and is of the kind wanted. */
+export async function openEndpoint(hosts: Hosts, options: EndpointOptions): Promise<Endpoint> {
+  const rounds: TargetSessionAttrs[] = hosts.wanted === 'prefer-standby' ? ['standby', 'any'] : [hosts.wanted];
+  let failures: SqlError[] = [];
+  for (const wanted of rounds) {
+    failures = [];
+    for (const config of hosts.configs) {
+      try {
+        return { ...(await openHost(config, wanted, options)), reconnect: () => openEndpoint(hosts, options) };
+      } catch (error) {
+        if (!(error instanceof SqlError) || error.kind !== 'connection') throw error;
+        failures.push(error);
+      }
+    }
+  }
+  if (failures.length === 1) throw failures[0];
+  const seErrorMsg = failures.map((failure) => failure.seErrorMsg).join('\n');
+  throw new SqlError({ seState: '08001', seErrorMsg, cause: new AggregateError(failures) });
+}

@@ -1,0 +1,154 @@
+import { ConvertError, fromSql, SqlArray, SqlNull, SqlString, t, toSql } from '../../lib/index';
+import type { Converter, SqlTag, SqlValue } from '../../lib/index';
+import { ansiDialect, postgresqlDialect } from '../index';
+import type { WireValue } from './message-writer';
+
+/**
+ * The server tells the type that it reads each parameter as, and its readers drop what does not fit: the time of day
+ * for a date, the offset for a timestamp, digits for a float. A fitting makes a value mean the same as that type, or
+ * refuses it. Strings are left alone, as literals for the server to read.
+ */
+type Fitting = (value: SqlValue) => SqlValue;
+
+export type ParameterEncoder = (value: SqlValue) => WireValue;
+
+const asIs: Fitting = (value) => value;
+const through = <T>(converter: Converter<T>, value: SqlValue): SqlValue => toSql(fromSql(value, converter), converter);
+
+function refuse(value: SqlValue, type: string, wayOut: string): never {
+  throw new ConvertError(
+    `PostgreSQL reads this parameter as ${type}, which does not hold this ${value.tag} exactly; ${wayOut}`,
+  );
+}
+
+const INSTANTS: readonly SqlTag[] = ['SqlUTCTime', 'SqlZonedTime', 'SqlPOSIXTime', 'SqlEpochTime'];
+const TIMESTAMPS: readonly SqlTag[] = [...INSTANTS, 'SqlLocalTime', 'SqlLocalDate'];
+
+const number: Fitting = (value) => {
+  switch (value.tag) {
+    case 'SqlBool':
+      return through(t.int32, value);
+    case 'SqlRational':
+      return through(t.decimal, value);
+    case 'SqlDiffTime':
+      return SqlString(value.value);
+    default:
+      return value;
+  }
+};
+
+/** The shortest decimal that stands for the nearest `real`, which is what the server would give back. */
+function asPrintedReal(double: number): number {
+  const real = Math.fround(double);
+  let digits = 1;
+  while (digits < 9 && Math.fround(Number(real.toPrecision(digits))) !== real) digits++;
+  return Number(real.toPrecision(digits));
+}
+
+function float(type: string, isHeld: (double: number) => boolean, wayOut: string): Fitting {
+  return (value) => {
+    const double = fromSql(value, t.double);
+    if (!Number.isFinite(double)) return toSql(double, t.double);
+    const isSame = (reading: SqlValue): boolean => {
+      const [given, read] = [value, reading].map((side) => fromSql(side, t.rational));
+      return given.numerator === read.numerator && given.denominator === read.denominator;
+    };
+    const asDouble = toSql(double, t.double);
+    const isExact = value.tag === 'SqlDouble' || isSame(asDouble) || isSame(through(t.decimal, asDouble));
+    return isExact && isHeld(double) ? asDouble : refuse(value, type, wayOut);
+  };
+}
+
+const date: Fitting = (value) => {
+  if (value.tag === 'SqlLocalDate') return value;
+  const isMidnight = TIMESTAMPS.includes(value.tag) && /T00:00:00Z$|infinity$/.test(fromSql(value, t.utcTime));
+  return isMidnight
+    ? through(t.localDate, through(t.utcTime, value))
+    : refuse(value, 'date', 'pass a t.localDate, or write ?::timestamptz');
+};
+
+const timestamp: Fitting = (value) => {
+  if (value.tag === 'SqlUTCTime') return value;
+  return TIMESTAMPS.includes(value.tag)
+    ? through(t.utcTime, value)
+    : refuse(value, 'a timestamp', 'pass a Date or a t.utcTime');
+};
+
+const only =
+  (type: string, wayOut: string, ...tags: SqlTag[]): Fitting =>
+  (value) =>
+    tags.includes(value.tag) ? value : refuse(value, type, wayOut);
+
+const json: Fitting = (value) =>
+  value.tag === 'SqlArray' || value.tag === 'SqlByteString'
+    ? refuse(value, 'JSON', 'pass toSql(value, t.json())')
+    : value;
+
+/** In a text column, values have the form that they have in SQLite, which every converter reads back. */
+const text: Fitting = (value) => {
+  if (value.tag === 'SqlByteString') return through(t.string, value);
+  const stored = ansiDialect.encode(value);
+  return typeof stored === 'string' ? SqlString(stored) : value;
+};
+
+const FITTINGS = new Map<string, Fitting>([
+  ['int2', number],
+  ['int4', number],
+  ['int8', number],
+  ['numeric', number],
+  ['float8', float('double precision', () => true, 'pass it through t.double, or write ?::numeric')],
+  [
+    'float4',
+    float(
+      'real',
+      (double) => Math.fround(double) === double || asPrintedReal(double) === double,
+      'round it with Math.fround, or write ?::float8',
+    ),
+  ],
+  ['date', date],
+  ['timestamp', (value) => (value.tag === 'SqlLocalTime' ? value : timestamp(value))],
+  ['timestamptz', timestamp],
+  ['time', only('time', 'pass a t.timeOfDay', 'SqlLocalTimeOfDay')],
+  ['timetz', only('time with time zone', 'pass a t.zonedTimeOfDay', 'SqlZonedLocalTimeOfDay', 'SqlLocalTimeOfDay')],
+  ['json', json],
+  ['jsonb', json],
+  ['text', text],
+  ['varchar', text],
+  ['bpchar', text],
+  ['bytea', only('bytea', 'pass a Uint8Array', 'SqlByteString')],
+]);
+
+function fittingOf(type: string): Fitting {
+  if (type.endsWith('[]')) {
+    const element = fittingOf(type.slice(0, -2));
+    const fitAll: Fitting = (value) => {
+      if (value.tag !== 'SqlArray') return element(value);
+      const fitted = value.value.map(fitAll);
+      return fitted.every((item, at) => item === value.value[at]) ? value : SqlArray(fitted);
+    };
+    return (value) =>
+      value.tag === 'SqlArray'
+        ? fitAll(value)
+        : value.tag === 'SqlString' || value === SqlNull
+          ? value
+          : refuse(value, type, 'pass an array');
+  }
+  const fit = FITTINGS.get(type) ?? asIs;
+  return (value) => {
+    if (value.tag === 'SqlNull') return value;
+    // The server would read backslashes in text for bytea as escapes.
+    if (value.tag === 'SqlString') return type === 'bytea' ? through(t.bytes, value) : value;
+    const fitted = fit(value);
+    return fitted.tag === 'SqlByteString' && type !== 'bytea'
+      ? refuse(value, type, 'write ?::bytea, or pass text')
+      : fitted;
+  };
+}
+
+const INTEGERS = new Set(['int2', 'int4', 'int8', 'numeric']);
+
+export function parameterEncoder(type: string): ParameterEncoder {
+  const fit = fittingOf(type);
+  const encode: ParameterEncoder = (value) => postgresqlDialect.encode(fit(value)) as WireValue;
+  return INTEGERS.has(type) ? (value) => (value.tag === 'SqlInt64' ? `${value.value}` : encode(value)) : encode;
+}

@@ -1,0 +1,70 @@
+import type { SqlValue } from '../../lib/index';
+import type { RowSink, SessionCursor } from '../index';
+import type { Channel } from './channel';
+import type { Pipeline, Portal } from './pipeline';
+import type { Prepared } from './planner';
+
+let portals = 0;
+
+/** A query's rows, left on the server in a portal. A portal lives in a transaction, so it begins one if none is open. */
+export class PortalCursor implements SessionCursor {
+  readonly survives: SessionCursor['survives'];
+  private readonly ownsTransaction: boolean;
+
+  private constructor(
+    private readonly channel: Channel,
+    private readonly portal: Portal,
+  ) {
+    this.ownsTransaction = !channel.inTransaction;
+    this.survives = this.ownsTransaction ? 'nothing' : 'statements';
+  }
+
+  static async open(
+    channel: Channel,
+    pipeline: Pipeline,
+    prepared: Prepared,
+    params: readonly SqlValue[],
+    sink: RowSink,
+    limit: number,
+  ): Promise<PortalCursor | null> {
+    const portal: Portal = { name: `hdbc_${++portals}`, limit };
+    const cursor = new PortalCursor(channel, portal);
+    const more = await cursor.step(async () => {
+      await pipeline.run(prepared, params, sink, cursor.ownsTransaction ? 'BEGIN' : undefined, portal);
+      return portal.rest !== undefined;
+    });
+    return more ? cursor : null;
+  }
+
+  fetch(count: number, sink: RowSink): Promise<boolean> {
+    const { channel } = this;
+    const rows = this.portal.rest as NonNullable<Portal['rest']>;
+    return this.step(async () => {
+      rows.sink = sink;
+      channel.writer.execute(this.portal.name, count);
+      channel.writer.sync();
+      const { suspended } = await channel.request((exchange) => (exchange.rows = rows));
+      if (rows.failure !== undefined) throw rows.failure;
+      return suspended;
+    });
+  }
+
+  async close(): Promise<void> {
+    const { channel } = this;
+    if (!this.ownsTransaction) channel.writer.release('P', this.portal.name);
+    // The server turns this into a rollback if the query failed.
+    else if (channel.inTransaction) await channel.query('COMMIT');
+  }
+
+  private async step(fetch: () => Promise<boolean>): Promise<boolean> {
+    let more: boolean;
+    try {
+      more = await fetch();
+    } catch (error) {
+      await this.close().catch(() => undefined);
+      throw error;
+    }
+    if (!more) await this.close();
+    return more;
+  }
+}

@@ -1,0 +1,138 @@
+import type { Socket } from 'node:net';
+import { SqlError, type SqlValue } from '../../lib/index';
+import {
+  postgresqlDialect,
+  tokenize,
+  type Dialect,
+  type RowSink,
+  type Session,
+  type SessionCursor,
+  type StatementInfo,
+} from '../index';
+import { requestCancel } from './cancel-request';
+import type { Channel } from './channel';
+import { misuse } from './errors';
+import { executeMany } from './execute-many';
+import { Pipeline } from './pipeline';
+import { Planner, type Prepared } from './planner';
+import { PortalCursor } from './portal-cursor';
+
+export const DRIVER_NAME = 'postgresql';
+
+/** The session sends its settings itself, in one round trip, and fewer of them behind a pooler. */
+const dialect: Dialect = { ...postgresqlDialect, setup: [] };
+
+/** What connecting found out. */
+export interface Endpoint {
+  readonly channel: Channel;
+  readonly clientVersion: string;
+  readonly serverVersion: string;
+  /** The server may be another one in each transaction, so nothing set on the session lasts. */
+  readonly isPooled: boolean;
+  readonly exactFloats: boolean;
+  /** The statements that set the session up. */
+  readonly settings: string;
+  readonly makeSocket: (() => Socket) | undefined;
+  /** Opens another channel in the same way. */
+  reconnect(): Promise<Endpoint>;
+}
+
+/** Which way a COPY statement streams, if it does. */
+export function copyDirection(text: string): 'in' | 'out' | undefined {
+  const words = tokenize(text, dialect.lexis).flatMap((token) => (token.depth === 0 ? [token.text.toUpperCase()] : []));
+  const at = words.findIndex((word) => word === 'FROM' || word === 'TO');
+  if (words[0] !== 'COPY' || !/^STD(IN|OUT)$/.test(words[at + 1])) return undefined;
+  return words[at] === 'FROM' ? 'in' : 'out';
+}
+
+function refuseCopyStream({ verb, text }: StatementInfo): void {
+  if (verb === 'COPY' && copyDirection(text) !== undefined) {
+    throw misuse('COPY with STDIN or STDOUT is a stream; use copyFrom or copyTo of hdbc/postgresql');
+  }
+}
+
+export class PostgreSQLSession implements Session<Prepared> {
+  readonly dialect = dialect;
+  readonly pipelined = true;
+  readonly clientVersion: string;
+  readonly serverVersion: string;
+  readonly channel: Channel;
+  private readonly planner: Planner;
+  private readonly pipeline: Pipeline;
+
+  constructor(readonly endpoint: Endpoint) {
+    this.clientVersion = endpoint.clientVersion;
+    this.serverVersion = endpoint.serverVersion;
+    this.channel = endpoint.channel;
+    this.planner = new Planner(this.channel, !endpoint.isPooled, endpoint.exactFloats);
+    this.pipeline = new Pipeline(this.channel, this.planner);
+  }
+
+  get inTransaction(): boolean {
+    return this.channel.inTransaction;
+  }
+
+  get isLost(): boolean {
+    return this.channel.isLost;
+  }
+
+  prepare(statement: StatementInfo): Prepared {
+    refuseCopyStream(statement);
+    return { statement, plans: [] };
+  }
+
+  execute(prepared: Prepared, params: readonly SqlValue[], sink: RowSink, begin?: string): Promise<number> {
+    const done = this.pipeline.run(prepared, params, sink, begin);
+    const { statement } = prepared;
+    return statement.kind === 'other' ? done.then((count) => this.afterOther(statement).then(() => count)) : done;
+  }
+
+  async command(statement: StatementInfo): Promise<void> {
+    refuseCopyStream(statement);
+    const { rolledBack } = await this.channel.query(statement.text);
+    if (statement.kind === 'other') await this.afterOther(statement);
+    if (statement.kind === 'commit' && rolledBack) {
+      throw new SqlError({
+        kind: 'transactionAborted',
+        seErrorMsg: 'the transaction had failed, so the server rolled it back',
+      });
+    }
+  }
+
+  close(): Promise<void> {
+    return this.channel.close();
+  }
+
+  release(prepared: Prepared): void {
+    for (const plan of prepared.plans) this.planner.drop(prepared, plan);
+  }
+
+  executeMany(
+    prepared: Prepared,
+    rows: readonly (readonly SqlValue[])[],
+    failedAt: (index: number) => void,
+  ): Promise<number> {
+    return executeMany(this.channel, this.planner, prepared, rows, failedAt);
+  }
+
+  openCursor(
+    prepared: Prepared,
+    params: readonly SqlValue[],
+    sink: RowSink,
+    count: number,
+  ): Promise<SessionCursor | null> {
+    return PortalCursor.open(this.channel, this.pipeline, prepared, params, sink, count);
+  }
+
+  async cancel(): Promise<void> {
+    const { channel } = this;
+    if (channel.isIdle) return;
+    channel.interrupt();
+    await requestCancel(channel, this.endpoint.makeSocket);
+  }
+
+  /** RESET and DISCARD bring back the role's own settings, under which values would be misread. */
+  private async afterOther({ verb }: StatementInfo): Promise<void> {
+    if (verb === 'RESET' || verb === 'DISCARD') await this.channel.query(this.endpoint.settings);
+  }
+}

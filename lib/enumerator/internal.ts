@@ -1,0 +1,1 @@
+export { foldBatches, type Step } from './fold';
