@@ -1,0 +1,6 @@
+// npm run bench [-- arguments]
+import { runNode } from './setup/commands.mjs';
+import { setUpEverything } from './setup/everything.mjs';
+
+await setUpEverything();
+runNode(['--import', 'tsx', 'tests/bench/index.ts', ...process.argv.slice(2)]);
