@@ -40,6 +40,27 @@ for (const target of targets) {
       await expect(reading).rejects.toThrow(advice);
     });
 
+    test.each([
+      ['DOUBLE PRECISION', 2n ** 53n + 1n, t.int64],
+      ['DOUBLE PRECISION', '12345678901234567890.123456789', t.decimal],
+      ['BIGINT', 1.5, t.double],
+      ['TEXT', 0.1 + 0.2, t.double],
+      ['TEXT', Uint8Array.of(0xff, 0, 1), t.bytes],
+      ['DATE', '2031-05-06T10:20:30Z', t.utcTime],
+      ['TIME', '10:20:30+05:30', t.zonedTimeOfDay],
+      ['TIMESTAMP', '2031-05-06T23:20:30-05:30', { ...t.utcTime, toSql: t.zonedTime.toSql }],
+    ])('a %s column keeps %p exactly, or the write is refused', async (type, value, converter) => {
+      await conn.runRaw(`DROP TABLE IF EXISTS misfit; CREATE TABLE misfit (v ${type})`);
+      await conn.commit();
+      const written = toSql(value, converter);
+      const refusal = await conn.run('INSERT INTO misfit VALUES (?)', [written]).then(
+        () => undefined,
+        (error) => error,
+      );
+      if (refusal !== undefined) return expect(['ConvertError', 'SqlError']).toContain(refusal.name);
+      expect(await query(conn, 'SELECT v FROM misfit', { v: converter })).toEqual([{ v: converter.fromSql(written) }]);
+    });
+
     if (target.database === 'sqlite') {
       test.each([77n, 2_147_483_653])('%p is bound as an INTEGER', async (value) => {
         expect(await select('typeof(?)', t.string, [value])).toBe('integer');

@@ -1,4 +1,5 @@
 import type { SqlErrorKind } from '../../../types';
+import { quickQuery } from '../../query';
 import { expectSame, expectSqlError, expectTrue } from '../expectations';
 import type { Check } from '../fixture';
 
@@ -24,7 +25,26 @@ function reports(kind: SqlErrorKind, what: string, statement: (child: string, pa
   };
 }
 
+// MariaDB rejects this write with the SQLSTATE of a warning, which a client may take for success.
+const noWriteVanishes: Check = {
+  name: 'a write of text into an integer column either rejects or stores its row',
+  async run(fixture) {
+    const table = await fixture.table('n INTEGER');
+    const text = `INSERT INTO ${table} (n) VALUES (?)`;
+    const statement = await fixture.conn.prepare(text);
+    const writes = [() => fixture.conn.run(text, ['1 or so']), () => statement.executeMany([['2 or so']])];
+    let acknowledged = 0;
+    for (const write of writes) {
+      const [{ status }] = await Promise.allSettled([write()]);
+      if (status === 'fulfilled') acknowledged++;
+      await (status === 'fulfilled' ? fixture.commit() : fixture.rollback());
+    }
+    expectSame('rows stored', (await quickQuery(fixture.conn, `SELECT 1 FROM ${table}`)).length, acknowledged);
+  },
+};
+
 export const errorChecks: Check[] = [
+  noWriteVanishes,
   reports('unique', 'a duplicate primary key', (_, parent) => `INSERT INTO ${parent} (n) VALUES (1)`),
   reports('unique', 'a duplicate in a unique column', (child) => `INSERT INTO ${child} (n) VALUES (1)`),
   reports('foreignKey', 'a reference to no row', (child) => `INSERT INTO ${child} (n, p) VALUES (2, 9)`),
