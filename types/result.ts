@@ -20,6 +20,8 @@ export interface ResultColumn {
 
 /** Takes a result as a session reads it. Its methods never throw. */
 export interface RowSink {
+  /** True if it keeps every result set, so that a session that can read only the first must refuse to drop others. */
+  readonly wantsEveryResult?: boolean;
   /**
    * Starts a result set, even an empty one; a statement without a result does not call it. Passing the same array
    * for as long as the columns stay the same lets the library reuse its decoder.

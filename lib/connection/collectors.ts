@@ -90,6 +90,7 @@ export class RowCollector<R> implements Collector<R[]> {
 
 /** Keeps every result set of a statement. */
 export class ResultSetCollector implements Collector<ResultSet[]> {
+  readonly wantsEveryResult = true;
   private readonly sets: ResultSet[] = [];
 
   columns(columns: readonly ResultColumn[]): void {

@@ -35,7 +35,8 @@ const SETTINGS = [
 export const mysqlDialect: Dialect = {
   name: 'MySQL',
   lexis: { backslashEscapes: true, backticks: true, mysqlComments: true },
-  maxParameters: 65_535,
+  // The protocol takes twice as many, but ODBC counts them in a signed 16-bit integer.
+  maxParameters: 32_767,
   setup: [`SET ${SETTINGS.join(', ')}`],
   transactions,
   quoteId: (name) => `\`${name.replaceAll('`', '``')}\``,

@@ -1,0 +1,52 @@
+import { postgresqlDialect, type StatementInfo } from '../../index';
+import type { Link } from '../link';
+import type { Backend, Binding, Prepared, ProcedureCall } from '../profile';
+import { render, StatementText, templateOf } from '../statement-text';
+import { callProcedure } from './call-procedure';
+import { hidden } from './literal';
+import { ServerNames } from './server-names';
+import { PostgresqlStatement } from './statement';
+import { TypeNames } from './type-names';
+
+export class PostgresqlBackend implements Backend {
+  private readonly types: TypeNames;
+  private readonly names: ServerNames;
+
+  private constructor(
+    private readonly link: Link,
+    readonly serverVersion: string,
+    private readonly processId: number,
+  ) {
+    this.types = new TypeNames(link);
+    this.names = new ServerNames(link);
+  }
+
+  static async start(link: Link): Promise<PostgresqlBackend> {
+    const [[version, processId]] = await link.query(
+      "SELECT current_setting('server_version'), pg_backend_pid(), set_config('client_encoding', 'UTF8', false)",
+    );
+    return new PostgresqlBackend(link, (version as string).split(' ')[0], processId as number);
+  }
+
+  prepare(statement: StatementInfo): Prepared {
+    return new PostgresqlStatement(this.link, this.types, this.names, statement);
+  }
+
+  async run({ pieces, verb }: StatementInfo, bindings: readonly Binding[]): Promise<number> {
+    this.names.observe(verb);
+    const { text } = render(templateOf(pieces), bindings);
+    const mustHide =
+      pieces.some((piece) => piece.includes('?')) &&
+      new StatementText(pieces, postgresqlDialect.lexis).hasQuestionOperator;
+    return Math.max((await this.link.query(mustHide ? hidden(text) : text)).count, 0);
+  }
+
+  callProcedure(call: ProcedureCall): Promise<void> {
+    return callProcedure(this.link, this.types, call);
+  }
+
+  /** The package's own cancel would open its connection on the main thread. */
+  cancel(): Promise<void> {
+    return this.link.aside(`SELECT pg_cancel_backend(${this.processId})`);
+  }
+}

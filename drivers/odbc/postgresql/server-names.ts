@@ -1,0 +1,47 @@
+import type { Link } from '../link';
+
+/** Retired statements are dropped this many at a time. */
+const SWEEP_SIZE = 32;
+
+// DEALLOCATE of a statement that is gone already would abort the transaction.
+const sweeping = (names: readonly string[]): string => `DO $$ DECLARE old text; BEGIN
+  FOR old IN SELECT name FROM pg_catalog.pg_prepared_statements WHERE name = ANY ('{${names.join()}}') LOOP
+    EXECUTE 'DEALLOCATE ' || old;
+  END LOOP; END $$`;
+
+/** The prepared statements and cursors that one session has on the server. */
+export class ServerNames {
+  private readonly live = new Set<string>();
+  private retired: string[] = [];
+  private count = 0;
+
+  constructor(private readonly link: Link) {}
+
+  async prepare(statementFor: (name: string) => string): Promise<string> {
+    if (this.retired.length >= SWEEP_SIZE) {
+      await this.link.query(sweeping(this.retired));
+      this.retired = [];
+    }
+    const name = `hdbc_statement_${++this.count}`;
+    await this.link.query(statementFor(name));
+    this.live.add(name);
+    return name;
+  }
+
+  forCursor(): string {
+    return `hdbc_cursor_${++this.count}`;
+  }
+
+  isLive(name: string): boolean {
+    return this.live.has(name);
+  }
+
+  retire(name: string): void {
+    if (this.live.delete(name)) this.retired.push(name);
+  }
+
+  /** Takes note of a user's statement, which may drop ours. */
+  observe(verb: string): void {
+    if (verb === 'DISCARD' || verb === 'DEALLOCATE') for (const name of this.live) this.retire(name);
+  }
+}

@@ -1,0 +1,52 @@
+import type { RowSink, SessionCursor } from '../index';
+import { type ColumnReader, readRows } from './column-readers';
+import { endsAtFullBuffer, fullBufferError, type Link, type Request } from './link';
+import type { OdbcColumn, OdbcValue } from './odbc-package';
+
+export interface RowCursorOptions {
+  readonly survives: SessionCursor['survives'];
+  readonly bufferSize: number;
+  readers(columns: readonly OdbcColumn[]): readonly ColumnReader[];
+  /** Sees each batch before it is read. */
+  inspect?(rows: readonly OdbcValue[][]): Promise<void>;
+}
+
+/** Starts a query on the package's own cursor, as `Session.openCursor` does. */
+export async function openRowCursor(
+  link: Link,
+  request: Request,
+  first: RowSink,
+  firstCount: number,
+  options: RowCursorOptions,
+): Promise<SessionCursor | null> {
+  const source = await link.cursor(request, options.bufferSize);
+  const close = (): Promise<void> => link.closeCursor(source);
+  let readers: readonly ColumnReader[] | undefined;
+  let read = 0;
+
+  async function fetchBatch(count: number, sink: RowSink): Promise<boolean> {
+    const rows: OdbcValue[][] = [];
+    while (rows.length < count) {
+      const result = await link.call(() => source.fetch());
+      if (readers === undefined && result.columns.length > 0) sink.columns((readers = options.readers(result.columns)));
+      if (result.length === 0) break;
+      if (endsAtFullBuffer(result, options.bufferSize)) throw fullBufferError(options.bufferSize);
+      rows.push(result[0]);
+    }
+    await options.inspect?.(rows);
+    readRows(rows, readers ?? [], sink, read);
+    read += rows.length;
+    return rows.length === count;
+  }
+
+  async function fetch(count: number, sink: RowSink): Promise<boolean> {
+    let more = false;
+    try {
+      return (more = await fetchBatch(count, sink));
+    } finally {
+      if (!more) await close();
+    }
+  }
+
+  return (await fetch(firstCount, first)) ? { survives: options.survives, fetch, close } : null;
+}

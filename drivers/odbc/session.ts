@@ -1,0 +1,192 @@
+import { SqlError, type SqlParam, type SqlValue, toSql } from '../../lib/index';
+import { encodeParams, tokenize } from '../index';
+import type { Awaitable, Dialect, Primitive, RowSink, RunQuery, Session, SessionCursor, StatementInfo } from '../index';
+import { cancelled, ignore, withAdvice } from './errors';
+import { insertInBatches, plainInsert } from './insert-batches';
+import type { Link } from './link';
+import { packageVersion } from './odbc-package';
+import type { Backend, Binding, Prepared, ProcedureCall, Profile } from './profile';
+import { MORE_THREADS, ThreadGate } from './thread-gate';
+import { NO_ROWS, ValueRows } from './value-rows';
+
+export interface Handle {
+  readonly statement: StatementInfo;
+  readonly prepared: Prepared;
+  readonly check: ((values: readonly Primitive[]) => Awaitable<void>) | undefined;
+}
+
+/** What is the same behind every ODBC driver. The backend knows its own database's way to exact values. */
+export class OdbcSession implements Session<Handle> {
+  readonly clientVersion = packageVersion();
+  readonly serverVersion: string;
+  readonly proxied: { name: string; version: string };
+  readonly isPrivate: boolean | undefined;
+  private readonly gate = new ThreadGate();
+  /** A transaction may hold locks once a statement has run in it. */
+  private transaction: 'none' | 'begun' | 'locking' = 'none';
+  private isCancelled = false;
+
+  constructor(
+    readonly dialect: Dialect,
+    databaseName: string,
+    private readonly link: Link,
+    private readonly profile: Profile,
+    private readonly backend: Backend,
+  ) {
+    this.serverVersion = backend.serverVersion;
+    this.proxied = { name: databaseName, version: backend.driverVersion ?? backend.serverVersion };
+    this.isPrivate = backend.isPrivate;
+  }
+
+  prepare(statement: StatementInfo): Handle {
+    const check = statement.kind === 'write' ? this.dialect.storageCheck?.(statement, this.query) : undefined;
+    return { statement, prepared: this.backend.prepare(statement), check };
+  }
+
+  release({ prepared }: Handle): void {
+    prepared.release?.();
+  }
+
+  execute(handle: Handle, params: readonly SqlValue[], sink: RowSink): Promise<number> {
+    return this.work(async () => {
+      const bindings = this.bind(params, handle.check);
+      return handle.prepared.execute(Array.isArray(bindings) ? bindings : await bindings, sink);
+    });
+  }
+
+  openCursor(
+    { prepared }: Handle,
+    params: readonly SqlValue[],
+    sink: RowSink,
+    count: number,
+  ): Promise<SessionCursor | null> {
+    return this.work(async () => {
+      const bindings = await this.bind(params);
+      const cursor = await (prepared.open?.(bindings, sink, count, this.transaction !== 'none') ??
+        prepared.execute(bindings, sink).then(() => null));
+      return (
+        cursor && {
+          survives: cursor.survives,
+          fetch: (more, target) => this.work(async () => cursor.fetch(more, target)),
+          close: () => cursor.close(),
+        }
+      );
+    });
+  }
+
+  executeMany(
+    handle: Handle,
+    rows: readonly (readonly SqlValue[])[],
+    failedAt: (index: number) => void,
+  ): Promise<number> {
+    const eachRow = async (step: (at: number) => Promise<unknown>): Promise<void> => {
+      let at = 0;
+      try {
+        for (; at < rows.length; at++) {
+          if (this.isCancelled) throw cancelled();
+          await step(at);
+        }
+      } catch (error) {
+        failedAt(at);
+        throw error;
+      }
+    };
+    return this.work(async () => {
+      const bound: Binding[][] = [];
+      await eachRow(async (at) => bound.push(await this.bind(rows[at], handle.check)));
+      const batched = await this.insertInBatches(handle.statement, bound);
+      if (batched !== undefined) return batched;
+      let changed = 0;
+      await eachRow(async (at) => (changed += await handle.prepared.execute(bound[at], NO_ROWS)));
+      return changed;
+    });
+  }
+
+  async command(statement: StatementInfo): Promise<void> {
+    const run = (): Promise<number> => this.backend.run(statement, []);
+    if (statement.kind === 'begin') {
+      await this.work(run);
+      this.transaction = 'begun';
+    } else if (statement.kind === 'commit' || statement.kind === 'rollback') {
+      // Ending a transaction frees locks, so it never waits for its turn on a thread.
+      this.isCancelled = false;
+      await run();
+      this.transaction = 'none';
+    } else await (statement.kind === 'rollbackTo' ? run() : this.work(run));
+  }
+
+  callProcedure(call: Omit<ProcedureCall, 'bindings'>, params: readonly SqlValue[]): Promise<void> {
+    return this.work(async () => this.backend.callProcedure({ ...call, bindings: await this.bind(params) }));
+  }
+
+  async cancel(): Promise<void> {
+    this.isCancelled = true;
+    if (!this.gate.cancel()) await this.backend.cancel?.();
+  }
+
+  async close(): Promise<void> {
+    await this.backend.close?.().catch(ignore);
+    await this.link.close();
+  }
+
+  private bind(params: readonly SqlValue[], check?: Handle['check']): Awaitable<Binding[]> {
+    const values = encodeParams(params, (param) => this.dialect.encode(param));
+    const bindings = encodeParams(params, (param, at) => this.profile.bind(values[at], param));
+    return check?.(values)?.then(() => bindings) ?? bindings;
+  }
+
+  private async insertInBatches(statement: StatementInfo, rows: Binding[][]): Promise<number | undefined> {
+    const parameters = this.profile.batchParameters;
+    const insert = parameters === undefined ? undefined : plainInsert(statement, this.dialect.lexis);
+    if (parameters === undefined || insert === undefined) return undefined;
+    return insertInBatches({ backend: this.backend, insert, rows, parameters, kindOf: (error) => this.kindOf(error) });
+  }
+
+  private kindOf(error: SqlError): string {
+    return this.dialect.errorKind?.(error) ?? error.kind;
+  }
+
+  /** Does one call's work, which keeps at most one thread at a time. */
+  private async work<T>(task: () => Promise<T>): Promise<T> {
+    this.isCancelled = false;
+    if (!this.profile.waitsInThread) return task();
+    const turn = this.gate.enter(this.transaction === 'locking');
+    if (turn !== undefined) await turn;
+    try {
+      return await (this.transaction === 'locking' && this.gate.isCrowded ? this.onLastThread(task) : task());
+    } finally {
+      if (this.transaction === 'begun') this.transaction = 'locking';
+      this.gate.leave();
+    }
+  }
+
+  /** Nothing else can run meanwhile, the holder of a lock included, so an endless wait for one would be a deadlock. */
+  private async onLastThread<T>(task: () => Promise<T>): Promise<T> {
+    const { briefLockWait } = this.profile;
+    if (briefLockWait === undefined) return task();
+    await this.link.query(briefLockWait.set);
+    try {
+      return await task();
+    } catch (error) {
+      throw error instanceof SqlError && this.kindOf(error) === 'busy' ? withAdvice(error, MORE_THREADS) : error;
+    } finally {
+      // It fails where the transaction has, and the rollback then lifts the bound.
+      await this.link.query(briefLockWait.reset).catch(ignore);
+    }
+  }
+
+  /** Runs a dialect's own query in the middle of another call. */
+  private readonly query: RunQuery = async (text, params = []) => {
+    const tokens = tokenize(text, this.dialect.lexis);
+    const holes = tokens.filter(({ type }) => type === 'placeholder');
+    const pieces = [0, ...holes.map(({ end }) => end)].map((from, at) => text.slice(from, holes[at]?.start));
+    const prepared = this.backend.prepare({ text, pieces, kind: 'read', verb: tokens[0].text.toUpperCase() });
+    const result = new ValueRows();
+    try {
+      await prepared.execute(await this.bind(params.map((param: SqlParam) => toSql(param))), result);
+    } finally {
+      prepared.release?.();
+    }
+    return result.rows;
+  };
+}

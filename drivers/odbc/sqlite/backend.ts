@@ -1,0 +1,63 @@
+import type { StatementInfo } from '../../index';
+import { misuse } from '../errors';
+import type { Link } from '../link';
+import type { OdbcStatement } from '../odbc-package';
+import type { Backend, Binding, Prepared } from '../profile';
+import { render, templateOf } from '../statement-text';
+import { forDriver } from './driver-text';
+import { LockWait } from './lock-wait';
+import { SqliteStatement } from './statement';
+
+const DEFAULT_TIMEOUT = 5000;
+
+// LongNames turns the first two the other way round.
+const SETTINGS = ['full_column_names = OFF', 'short_column_names = ON', 'busy_timeout = 0'];
+
+export class SqliteBackend implements Backend {
+  private constructor(
+    private readonly link: Link,
+    private readonly locks: LockWait,
+    /** Never executed. A cancel on it interrupts the whole connection, without freeing a result that is being read. */
+    private readonly idle: OdbcStatement,
+    private readonly hasMath: boolean,
+    readonly serverVersion: string,
+    readonly isPrivate: boolean,
+  ) {}
+
+  static async start(link: Link, timeout: number): Promise<SqliteBackend> {
+    for (const setting of SETTINGS) await link.query(`PRAGMA ${setting}`);
+    const [[version, hasMath]] = await link.query(
+      "SELECT sqlite_version(), sqlite_compileoption_used('ENABLE_MATH_FUNCTIONS')",
+    );
+    const [[, , file]] = await link.query('PRAGMA database_list');
+    const locks = new LockWait(link, timeout >= 0 ? timeout : DEFAULT_TIMEOUT);
+    const idle = await link.call((connection) => connection.createStatement());
+    return new SqliteBackend(link, locks, idle, Number(hasMath) === 1, version as string, !file);
+  }
+
+  prepare(info: StatementInfo): Prepared {
+    const statement = new SqliteStatement(this.link, this.hasMath, info);
+    return {
+      execute: (bindings, sink) => this.locks.retrying(info, () => statement.execute(bindings, sink)),
+      open: (bindings, sink, count) => this.locks.retrying(info, () => statement.open(bindings, sink, count)),
+    };
+  }
+
+  async run(statement: StatementInfo, bindings: readonly Binding[]): Promise<number> {
+    const { text, params } = render(templateOf(forDriver(statement.pieces)), bindings);
+    return (await this.locks.retrying(statement, () => this.link.query(text, params))).count;
+  }
+
+  async callProcedure(): Promise<void> {
+    throw misuse('SQLite has no stored procedures');
+  }
+
+  cancel(): Promise<void> {
+    this.locks.isCancelled = true;
+    return this.idle.cancel();
+  }
+
+  close(): Promise<void> {
+    return this.idle.close();
+  }
+}

@@ -1,0 +1,77 @@
+import { type ResultColumn, sqliteDialect } from '../../index';
+import type { Link } from '../link';
+import type { OdbcColumn } from '../odbc-package';
+import { describeColumn } from '../odbc-types';
+import { joinTemplates, render, type StatementText, type Template } from '../statement-text';
+import { asLongText, packedRow } from './packed-rows';
+
+/** A statement rewritten to give packed rows. */
+export interface ResultPlan {
+  readonly columns: readonly ResultColumn[];
+  readonly template: Template;
+}
+
+const positions = (count: number): string[] => Array.from({ length: count }, (_, at) => `c${at}`);
+
+async function describe(link: Link, query: Template): Promise<readonly OdbcColumn[]> {
+  const count = query.reduce((most: number, part) => (typeof part === 'number' ? Math.max(most, part + 1) : most), 0);
+  const { text, params } = render([...query, ' LIMIT 0'], Array(count).fill({ sql: '?', value: null }));
+  return (await link.query(text, params)).columns;
+}
+
+const resultColumn = (column: OdbcColumn): ResultColumn => ({
+  name: column.name,
+  description: { ...describeColumn(column), colSize: null, colDecDigits: null, colNullable: null },
+});
+
+/** The OFFSET keeps SQLite from merging the subquery, which would evaluate each of its columns several times. */
+const packing = (names: readonly string[], hasMath: boolean): [row: string, source: string] => [
+  `SELECT ${packedRow(names, hasMath)}`,
+  ' FROM (SELECT * FROM hdbc_rows LIMIT -1 OFFSET 0)',
+];
+
+export async function planQuery(link: Link, text: StatementText, hasMath: boolean): Promise<ResultPlan> {
+  // VALUES takes no LIMIT. A query is not put in a subquery, which would rename columns that share a name.
+  const query = text.slice(0, text.find(['LIMIT']));
+  const columns = await describe(link, text.has('VALUES') ? ['SELECT * FROM (', ...query, ')'] : query);
+  const names = positions(columns.length);
+  const [row, source] = packing(names, hasMath);
+  const template = [
+    `WITH hdbc_rows(${names.join()}) AS (`,
+    ...text.slice(),
+    `) SELECT ${asLongText(row)} AS packed${source}`,
+  ];
+  return { columns: columns.map(resultColumn), template };
+}
+
+export async function planReturning(link: Link, text: StatementText, hasMath: boolean): Promise<ResultPlan> {
+  const list = text.find(['RETURNING']) + 1;
+  const end = text.find(['ORDER', 'LIMIT'], list);
+  const items = text.items([list, end]);
+  const columns = await describe(link, [
+    ...text.slice(0, text.main),
+    ' SELECT ',
+    ...text.slice(list, end),
+    ' FROM ',
+    ...text.slice(...text.target),
+  ]);
+
+  const stars = items.filter((item) => text.isStar(item)).length;
+  const starWidth = (columns.length - items.length + stars) / stars;
+  let at = 0;
+  const expanded = items.flatMap((item): Template[] => {
+    const covered = columns.slice(at, (at += text.isStar(item) ? starWidth : 1));
+    return text.isStar(item) ? covered.map(({ name }) => [sqliteDialect.quoteId(name)]) : [text.slice(...item)];
+  });
+  const names = positions(columns.length);
+  const template = [
+    // The driver keeps the rows only of a statement that starts as a query does.
+    text.main === 0 ? 'WITH hdbc_unused AS (SELECT 1) ' : '',
+    ...text.slice(0, list),
+    ` (WITH hdbc_rows(${names.join()}) AS (SELECT `,
+    ...joinTemplates(expanded, ', '),
+    `) ${asLongText(packing(names, hasMath).join('')).slice(1)} `,
+    ...text.slice(end),
+  ];
+  return { columns: columns.map(resultColumn), template };
+}
