@@ -4,7 +4,7 @@ import type { Link } from '../link';
 import type { Backend, Binding, Prepared, ProcedureCall } from '../profile';
 import { render, templateOf } from '../statement-text';
 import { callProcedure } from './call-procedure';
-import { checkSyntax, raiseHiddenError } from './guards';
+import { DriverGuard } from './driver-guard';
 import { MysqlStatement } from './statement';
 
 export class MysqlBackend implements Backend {
@@ -13,6 +13,7 @@ export class MysqlBackend implements Backend {
     private readonly connectionId: string,
     readonly serverVersion: string,
     readonly driverVersion: string | undefined,
+    private readonly isMariaDbDriver: boolean,
   ) {}
 
   static async start(link: Link): Promise<MysqlBackend> {
@@ -20,23 +21,27 @@ export class MysqlBackend implements Backend {
     const sources = await link.query('DO hdbc_driver_version').then(() => [], sourcesOf);
     const driverVersion = /\d+(?:\.\d+)+/.exec(sources.join())?.[0];
     const [[id, version]] = await link.query('SELECT CONCAT(CONNECTION_ID()), VERSION()');
-    return new MysqlBackend(link, id as string, (version as string).split('-')[0], driverVersion);
+    return new MysqlBackend(
+      link,
+      id as string,
+      (version as string).split('-')[0],
+      driverVersion,
+      sources[0]?.startsWith('ma-'),
+    );
   }
 
   prepare(statement: StatementInfo): Prepared {
-    return new MysqlStatement(this.link, statement);
+    return new MysqlStatement(this.link, statement, new DriverGuard(this.link, statement, this.isMariaDbDriver));
   }
 
   async run(statement: StatementInfo, bindings: readonly Binding[]): Promise<number> {
-    await checkSyntax(this.link, statement);
-    const { text, params } = render(templateOf(statement.pieces), bindings);
-    const result = await this.link.query(text, params);
-    if (statement.kind === 'other' && result.columns.length > 0) await raiseHiddenError(this.link);
-    return Math.max(result.count, 0);
+    const guard = new DriverGuard(this.link, statement, this.isMariaDbDriver);
+    await guard.parse();
+    return Math.max((await guard.send(render(templateOf(statement.pieces), bindings))).count, 0);
   }
 
   callProcedure(call: ProcedureCall): Promise<void> {
-    return callProcedure(this.link, call);
+    return callProcedure(this.link, this, call);
   }
 
   /** The package's own cancel would open its connection on the main thread. */

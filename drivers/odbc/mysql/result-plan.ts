@@ -3,8 +3,7 @@ import { mysqlDialect } from '../../index';
 import type { Link } from '../link';
 import type { OdbcColumn } from '../odbc-package';
 import { familyOf, LONG_BINARY } from '../odbc-types';
-import type { Binding } from '../profile';
-import { render, type StatementText, type Template } from '../statement-text';
+import { type StatementText, type Template } from '../statement-text';
 import { repeatableIn } from './repeatable';
 import { SelectList, tailOf } from './select-list';
 
@@ -83,11 +82,13 @@ function wrapped(text: StatementText, columns: readonly OdbcColumn[], emptyQuery
   return { template, columns, companions, emptyQuery, isSingleUse: text.hasStar };
 }
 
+/** Runs a query that has no rows, and gives its columns. */
 type Describe = (query: Template) => Promise<readonly OdbcColumn[]>;
 
 async function planCompound(text: StatementText, describe: Describe): Promise<ResultPlan> {
   const emptyQuery = [...text.slice(0, tailOf(text)), ' LIMIT 0'];
   const columns = await describe(emptyQuery);
+
   return columns.some(companionOf) ? wrapped(text, columns, emptyQuery) : { ...asWritten(text), columns, emptyQuery };
 }
 
@@ -108,11 +109,7 @@ async function planList(link: Link, text: StatementText, list: SelectList, descr
 }
 
 /** Asks the server for a statement's columns without running it, and rewrites it to suit them. */
-export async function planResult(link: Link, text: StatementText, bindings: readonly Binding[]): Promise<ResultPlan> {
-  const describe: Describe = async (query) => {
-    const request = render(query, bindings);
-    return (await link.query(request.text, request.params)).columns;
-  };
+export async function planResult(link: Link, text: StatementText, describe: Describe): Promise<ResultPlan> {
   const verb = text.keyword(text.main);
   try {
     if (text.has('RETURNING')) return await planList(link, text, SelectList.ofReturning(text), describe);

@@ -1,12 +1,13 @@
 import { mysqlDialect, type RowSink, type SessionCursor, type StatementInfo } from '../../index';
 import { readRows } from '../column-readers';
 import { BLOB_BUFFER, type Link, TEXT_BUFFER } from '../link';
-import type { OdbcResult } from '../odbc-package';
+import type { OdbcColumn, OdbcResult } from '../odbc-package';
 import type { Binding, Prepared } from '../profile';
 import { openRowCursor } from '../row-cursor';
-import { render, StatementText } from '../statement-text';
-import { checkAllRead, checkSyntax, raiseHiddenError, rowsSent } from './guards';
+import { render, StatementText, type Template } from '../statement-text';
+import type { DriverGuard } from './driver-guard';
 import { repeatableIn } from './repeatable';
+import { checkAllRead, rowsSent } from './result-count';
 import { asWritten, fits, isFaultOfText, mayHaveBlobs, planResult, type ResultPlan } from './result-plan';
 import { ResultReader } from './result-reader';
 import { tailOf } from './select-list';
@@ -23,11 +24,11 @@ export class MysqlStatement implements Prepared {
   private readonly isPlannable: boolean;
   private plan: ResultPlan | undefined;
   private reader: ResultReader | undefined;
-  private isChecked = false;
 
   constructor(
     private readonly link: Link,
     private readonly statement: StatementInfo,
+    private readonly guard: DriverGuard,
   ) {
     const text = (this.text = new StatementText(statement.pieces, mysqlDialect.lexis));
     const isQuery = statement.kind === 'read' && ['SELECT', 'VALUES', '('].includes(text.keyword(text.main));
@@ -35,11 +36,9 @@ export class MysqlStatement implements Prepared {
   }
 
   async execute(bindings: readonly Binding[], sink: RowSink): Promise<number> {
-    const mayHaveSeveral = this.statement.kind === 'other';
-    const sent = mayHaveSeveral && sink.wantsEveryResult ? await rowsSent(this.link) : undefined;
+    const sent = this.statement.kind === 'other' && sink.wantsEveryResult ? await rowsSent(this.link) : undefined;
     const [plan, result] = await this.run(bindings, '');
     if (result.columns.length === 0) return Math.max(result.count, 0);
-    if (mayHaveSeveral) await raiseHiddenError(this.link);
     if (sent !== undefined) await checkAllRead(this.link, sent, result.length);
     await this.deliver(plan, result, bindings, sink);
     return result.length;
@@ -59,7 +58,7 @@ export class MysqlStatement implements Prepared {
       return null;
     }
     let reader: ResultReader;
-    return openRowCursor(link, render(plan.template, bindings), sink, count, {
+    return openRowCursor(link, this.guard.guarded(render(plan.template, bindings)), sink, count, {
       // The driver has the whole result by now, in its own compact form.
       survives: 'statements',
       bufferSize: bufferFor(plan),
@@ -69,9 +68,12 @@ export class MysqlStatement implements Prepared {
   }
 
   private async planFor(bindings: readonly Binding[]): Promise<ResultPlan> {
-    if (!this.isChecked) await checkSyntax(this.link, this.statement);
-    this.isChecked = true;
-    const plan = this.isPlannable ? await planResult(this.link, this.text, bindings) : asWritten(this.text);
+    await this.guard.parse();
+    const describe = async (query: Template): Promise<readonly OdbcColumn[]> => {
+      const { text, params } = this.guard.guarded(render(query, bindings));
+      return (await this.link.query(text, params)).columns;
+    };
+    const plan = this.isPlannable ? await planResult(this.link, this.text, describe) : asWritten(this.text);
     // A statement that could not be described may be described next time.
     const isLasting = !plan.isSingleUse && (plan.columns.length > 0 || !this.isPlannable);
     this.plan = isLasting ? plan : undefined;
@@ -80,10 +82,9 @@ export class MysqlStatement implements Prepared {
 
   /** A kept plan goes out of date when another connection changes a table, or a parameter changes its type. */
   private async run(bindings: readonly Binding[], limit: string): Promise<[ResultPlan, OdbcResult]> {
-    const isRead = this.statement.kind === 'read';
     const attempt = async (plan: ResultPlan): Promise<[ResultPlan, OdbcResult]> => {
       const request = render(limit === '' ? plan.template : [...plan.template, limit], bindings);
-      return [plan, await this.link.read(request, isRead, bufferFor(plan))];
+      return [plan, await this.guard.send(request, bufferFor(plan))];
     };
     const kept = this.plan;
     const plan = kept ?? (await this.planFor(bindings));
@@ -97,7 +98,7 @@ export class MysqlStatement implements Prepared {
     }
     if (fits(plan, outcome[1].columns)) return outcome;
     this.plan = undefined;
-    return kept !== undefined && isRead ? this.run(bindings, limit) : outcome;
+    return kept !== undefined && this.statement.kind === 'read' ? this.run(bindings, limit) : outcome;
   }
 
   private async deliver(

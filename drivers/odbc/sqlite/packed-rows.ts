@@ -1,4 +1,6 @@
-import type { Cell, RowSink } from '../../index';
+import { ConvertError } from '../../../lib/index';
+import type { Cell, ResultColumn, RowSink } from '../../index';
+import { inColumn } from '../errors';
 import type { OdbcValue } from '../odbc-package';
 
 // The driver prints every value as text, doubles to 15 digits, and parses that by the column's declared type, so that
@@ -6,6 +8,7 @@ import type { OdbcValue } from '../odbc-package';
 
 /** SQLite limits the depth of an expression, and each `||` adds a level. */
 const GROUP = 100;
+const REPLACEMENT = '\ufffd';
 
 type PackedCell = null | string | number | [real: number] | [storage: 'i' | 'b', text: string];
 
@@ -31,7 +34,8 @@ export function packedRow(columns: readonly string[], hasMath: boolean): string 
   const cells = columns.map((column) => packedCell(column, hasMath));
   const groups: string[] = [];
   for (let at = 0; at < cells.length; at += GROUP) groups.push(`(${cells.slice(at, at + GROUP).join(" || ',' || ")})`);
-  return `'[' || ${groups.join(" || ',' || ")} || ']'`;
+  // SQLite keeps any bytes as text. With each real U+FFFD escaped, one that arrives stands for bytes that are not UTF-8.
+  return `replace('[' || ${groups.join(" || ',' || ")} || ']', char(65533), '\\ufffd')`;
 }
 
 function cellOf(packed: PackedCell): Cell {
@@ -41,9 +45,25 @@ function cellOf(packed: PackedCell): Cell {
   return packed[0] === 'i' ? BigInt(packed[1]) : new Uint8Array(Buffer.from(packed[1], 'hex'));
 }
 
-export function unpack(rows: readonly OdbcValue[][], sink: RowSink): void {
-  for (const [text] of rows) {
-    const cells = JSON.parse(text as string) as unknown[];
+function damagedColumn(packed: string): number {
+  const [cells, marked] = [packed, packed.replaceAll(REPLACEMENT, '')].map((json) => JSON.parse(json) as PackedCell[]);
+  return cells.findIndex((cell, at) => typeof cell === 'string' && cell !== marked[at]);
+}
+
+/** `before` counts the rows of the result that came earlier. */
+export function unpack(
+  rows: readonly OdbcValue[][],
+  columns: readonly ResultColumn[],
+  sink: RowSink,
+  before = 0,
+): void {
+  for (let row = 0; row < rows.length; row++) {
+    const text = rows[row][0] as string;
+    if (text.includes(REPLACEMENT)) {
+      const error = new ConvertError('the stored text is not valid UTF-8; select it with CAST(… AS BLOB)');
+      throw inColumn(error, columns[damagedColumn(text)].name, before + row + 1);
+    }
+    const cells = JSON.parse(text) as unknown[];
     for (let at = 0; at < cells.length; at++) cells[at] = cellOf(cells[at] as PackedCell);
     sink.row(cells as Cell[]);
   }

@@ -25,26 +25,36 @@ const resultColumn = (column: OdbcColumn): ResultColumn => ({
 });
 
 /** The OFFSET keeps SQLite from merging the subquery, which would evaluate each of its columns several times. */
-const packing = (names: readonly string[], hasMath: boolean): [row: string, source: string] => [
-  `SELECT ${packedRow(names, hasMath)}`,
-  ' FROM (SELECT * FROM hdbc_rows LIMIT -1 OFFSET 0)',
-];
+const source = (limit = '-1'): string => ` FROM (SELECT * FROM hdbc_rows LIMIT ${limit} OFFSET 0)`;
+
+/** Being a query, this also makes SQLite load a schema that another connection has changed. */
+async function schemaVersion(link: Link): Promise<number> {
+  const [[version]] = await link.query(
+    'SELECT schema_version, (SELECT 1 FROM sqlite_master) FROM pragma_schema_version',
+  );
+  return Number(version);
+}
 
 export async function planQuery(link: Link, text: StatementText, hasMath: boolean): Promise<ResultPlan> {
+  // Once the columns behind a star may have changed, this limit makes the statement fail before its first row.
+  const limit = text.hasStar
+    ? `(SELECT iif(schema_version = ${await schemaVersion(link)}, -1, 'outdated') FROM pragma_schema_version)`
+    : undefined;
   // VALUES takes no LIMIT. A query is not put in a subquery, which would rename columns that share a name.
   const query = text.slice(0, text.find(['LIMIT']));
   const columns = await describe(link, text.has('VALUES') ? ['SELECT * FROM (', ...query, ')'] : query);
   const names = positions(columns.length);
-  const [row, source] = packing(names, hasMath);
+  const row = asLongText(`SELECT ${packedRow(names, hasMath)}`);
   const template = [
     `WITH hdbc_rows(${names.join()}) AS (`,
     ...text.slice(),
-    `) SELECT ${asLongText(row)} AS packed${source}`,
+    `) SELECT ${row} AS packed${source(limit)}`,
   ];
   return { columns: columns.map(resultColumn), template };
 }
 
 export async function planReturning(link: Link, text: StatementText, hasMath: boolean): Promise<ResultPlan> {
+  if (text.hasStar) await schemaVersion(link);
   const list = text.find(['RETURNING']) + 1;
   const end = text.find(['ORDER', 'LIMIT'], list);
   const items = text.items([list, end]);
@@ -70,7 +80,7 @@ export async function planReturning(link: Link, text: StatementText, hasMath: bo
     ...text.slice(0, list),
     ` (WITH hdbc_rows(${names.join()}) AS (SELECT `,
     ...joinTemplates(expanded, ', '),
-    `) ${asLongText(packing(names, hasMath).join('')).slice(1)} `,
+    `) ${asLongText(`SELECT ${packedRow(names, hasMath)}${source()}`).slice(1)} `,
     ...text.slice(end),
   ];
   return { columns: columns.map(resultColumn), template };

@@ -1,4 +1,4 @@
-import type { RowSink, SessionCursor } from '../../index';
+import type { ResultColumn, RowSink, SessionCursor } from '../../index';
 import { ignore } from '../errors';
 import type { Link, Request } from '../link';
 import { asLongText, unpack } from './packed-rows';
@@ -8,7 +8,11 @@ export const SPOOL_PREFIX = 'hdbc_spool_';
 let spools = 0;
 
 /** The driver reads a whole result into memory. So SQLite writes it to a temporary table, which is read in pages. */
-export async function spool(link: Link, { text, params }: Request): Promise<SessionCursor> {
+export async function spool(
+  link: Link,
+  { text, params }: Request,
+  columns: readonly ResultColumn[],
+): Promise<SessionCursor> {
   const table = `temp.${SPOOL_PREFIX}${++spools}`;
   await link.query(`CREATE TABLE ${table} AS ${text}`, params);
   const page = `SELECT ${asLongText('SELECT packed')} FROM ${table} WHERE rowid > ? ORDER BY rowid LIMIT ?`;
@@ -18,7 +22,7 @@ export async function spool(link: Link, { text, params }: Request): Promise<Sess
     let more = false;
     try {
       const rows = await link.query(page, [read, count]);
-      unpack(rows, sink);
+      unpack(rows, columns, sink, read);
       read += rows.length;
       return (more = rows.length === count);
     } finally {

@@ -2,7 +2,7 @@ import { type RowSink, type SessionCursor, sqliteDialect, type StatementInfo } f
 import { type ColumnReader, deliver, wholeText } from '../column-readers';
 import { hasCode } from '../errors';
 import type { Link } from '../link';
-import type { OdbcColumn } from '../odbc-package';
+import type { OdbcColumn, OdbcResult } from '../odbc-package';
 import type { Binding, Prepared } from '../profile';
 import { render, StatementText, type Template, unquote } from '../statement-text';
 import { forDriver } from './driver-text';
@@ -12,7 +12,7 @@ import { spool } from './spooled-cursor';
 
 /** A result of up to this many rows is read at once, not spooled. */
 const SMALL_RESULT = 1000;
-const [ERROR, READ_ONLY] = [1, 8];
+const [ERROR, READ_ONLY, MISMATCH] = [1, 8, 20];
 
 /** For PRAGMA and EXPLAIN, which cannot be packed. Their columns hold only text and integers. */
 function untypedReader(column: OdbcColumn): ColumnReader {
@@ -55,14 +55,15 @@ export class SqliteStatement implements Prepared {
   }
 
   async execute(bindings: readonly Binding[], sink: RowSink): Promise<number> {
-    const plan = this.hasRows ? (this.known ?? (await this.plan())) : await this.planPragma();
-    const { text, params } = render(plan?.template ?? this.template, bindings);
-    const result = await this.link.query(text, params);
-    if (plan !== undefined) {
-      sink.columns(plan.columns);
-      unpack(result, sink);
-      return result.length;
+    const packed = this.hasRows ? await this.readPacked(bindings) : await this.readPragma();
+    if (packed !== undefined) {
+      const [{ columns }, rows] = packed;
+      sink.columns(columns);
+      unpack(rows, columns, sink);
+      return rows.length;
     }
+    const { text, params } = render(this.template, bindings);
+    const result = await this.link.query(text, params);
     if (result.columns.length > 0) deliver(result, sink, untypedReader);
     if (this.statement.kind !== 'write' || this.statement.verb === 'EXPLAIN') return 0;
     // The driver takes whatever starts with WITH for a query, and then counts no changes.
@@ -71,33 +72,44 @@ export class SqliteStatement implements Prepared {
 
   async open(bindings: readonly Binding[], sink: RowSink, count: number): Promise<SessionCursor | null> {
     if (!this.isQuery) return this.execute(bindings, sink).then(() => null);
-    const plan = this.known ?? (await this.plan());
+    const [plan, first] = await this.readPacked(bindings, ` LIMIT ${SMALL_RESULT + 1}`);
     const request = render(plan.template, bindings);
-    let rows = await this.link.query(`${request.text} LIMIT ${SMALL_RESULT + 1}`, request.params);
+    let rows = first;
     let cursor: SessionCursor | undefined;
     try {
-      if (rows.length > SMALL_RESULT) cursor = await spool(this.link, request);
+      if (rows.length > SMALL_RESULT) cursor = await spool(this.link, request, plan.columns);
     } catch (error) {
       // A read-only transaction cannot make even a temporary table.
       if (!hasCode(error, READ_ONLY)) throw error;
       rows = await this.link.query(request.text, request.params);
     }
     sink.columns(plan.columns);
-    if (cursor === undefined) unpack(rows, sink);
+    if (cursor === undefined) unpack(rows, plan.columns, sink);
     return cursor !== undefined && (await cursor.fetch(count, sink)) ? cursor : null;
   }
 
-  /** Another connection may change what a star stands for, so such a plan is not kept. */
-  private async plan(): Promise<ResultPlan> {
-    const plan = await (this.isQuery ? planQuery : planReturning)(this.link, this.text, this.hasMath);
-    if (!this.hasStar) this.known = plan;
-    return plan;
+  private async readPacked(bindings: readonly Binding[], limit = ''): Promise<[ResultPlan, OdbcResult]> {
+    const kept = this.known;
+    const plan = kept ?? (await (this.isQuery ? planQuery : planReturning)(this.link, this.text, this.hasMath));
+    // Only a query can check for itself that its plan is up to date.
+    this.known = this.isQuery || !this.hasStar ? plan : undefined;
+    const { text, params } = render(plan.template, bindings);
+    try {
+      return [plan, await this.link.query(text + limit, params)];
+    } catch (error) {
+      const mayBeOutdated = hasCode(error, MISMATCH) || hasCode(error, ERROR);
+      if (kept === undefined || !this.hasStar || !mayBeOutdated) throw error;
+      this.known = undefined;
+      return this.readPacked(bindings, limit);
+    }
   }
 
-  private async planPragma(): Promise<ResultPlan | undefined> {
+  private async readPragma(): Promise<[ResultPlan, OdbcResult] | undefined> {
     const query = pragmaQuery(this.text);
+    if (query === undefined) return undefined;
     try {
-      return query && (await planQuery(this.link, query, this.hasMath));
+      const plan = await planQuery(this.link, query, this.hasMath);
+      return [plan, await this.link.query(render(plan.template, []).text)];
     } catch (error) {
       // A pragma with side effects has no such function.
       if (hasCode(error, ERROR)) return undefined;

@@ -1,0 +1,79 @@
+import { SqlError } from '../../../lib/index';
+import type { StatementInfo } from '../../index';
+import { hasCode } from '../errors';
+import type { Link, Request } from '../link';
+import type { OdbcResult } from '../odbc-package';
+
+const NOT_PREPARABLE = 1295;
+
+/** Statements that the driver knows to give rows, and those that never do. */
+const UNDERSTOOD = new RegExp(
+  String.raw`^(?=.{5})(?:SELECT|WITH|SHOW|INSERT|REPLACE|UPDATE|DELETE|START|COMMIT|ROLLBACK|SAVEPOINT|RELEASE|` +
+    String.raw`CREATE|DROP|PREPARE|DEALLOCATE|GET|USE|LOAD\s+DATA|SET(?!\s+STATEMENT))\b`,
+  'is',
+);
+
+/** The server skips all of this comment. The driver ends it early, finds a placeholder, and so prepares the statement. */
+const FORCE_PREPARE = ' /*!999999 /* */ ? */';
+
+/**
+ * Sends one statement past the faults of MariaDB's driver (seen in 3.1.15). The driver
+ * - crashes the process when a statement that it did not prepare gives rows, as VALUES or OPTIMIZE TABLE does;
+ * - never returns from a statement of under five characters, or from a faulty one with a semicolon inside;
+ * - takes an error of state 01000, such as "Data truncated", for a warning, and reports success;
+ * - misses an error that a procedure raises after its first result set.
+ */
+export class DriverGuard {
+  private readonly suffix: string;
+  private readonly mayHideAnyError: boolean;
+  private isParsed: boolean;
+
+  constructor(
+    private readonly link: Link,
+    private readonly statement: StatementInfo,
+    isMariaDbDriver: boolean,
+  ) {
+    const isUnderstood = UNDERSTOOD.test(statement.text.trimStart());
+    this.suffix = isMariaDbDriver && !isUnderstood ? FORCE_PREPARE : '';
+    this.mayHideAnyError = statement.kind === 'other' && (!isUnderstood || statement.pieces.length > 1);
+    this.isParsed = !isMariaDbDriver || !statement.text.includes(';');
+  }
+
+  /** Has the server parse the statement from a variable. Call it before any form of the statement is sent. */
+  async parse(): Promise<void> {
+    if (this.isParsed) return;
+    await this.link.query('SET @hdbc_statement = ?', [this.statement.pieces.join('?')]);
+    try {
+      await this.link.query('PREPARE hdbc_check FROM @hdbc_statement');
+      await this.link.query('DEALLOCATE PREPARE hdbc_check');
+    } catch (error) {
+      if (!hasCode(error, NOT_PREPARABLE)) throw error;
+    }
+    this.isParsed = true;
+  }
+
+  guarded(request: Request): Request {
+    return this.suffix === '' ? request : { ...request, text: request.text + this.suffix };
+  }
+
+  async send(request: Request, bufferSize?: number): Promise<OdbcResult> {
+    const { kind } = this.statement;
+    // A statement that uses no table leaves the errors of earlier ones listed. A warning replaces them.
+    if (this.mayHideAnyError) await this.link.query("SIGNAL SQLSTATE '01000'");
+    const result = await this.link.read(this.guarded(request), kind === 'read', bufferSize);
+    const didNothing =
+      kind === 'write' ? result.length === 0 && result.count <= 0 : kind === 'read' && result.columns.length === 0;
+    if (this.mayHideAnyError || didNothing) await this.raiseHiddenError();
+    return result;
+  }
+
+  private async raiseHiddenError(): Promise<void> {
+    const conditions = await this.link.query('SHOW WARNINGS');
+    const at = conditions.findIndex(([level]) => level === 'Error');
+    if (at === -1) return;
+    await this.link.query(`GET DIAGNOSTICS CONDITION ${at + 1} @hdbc_state = RETURNED_SQLSTATE`);
+    const [[state]] = await this.link.query('SELECT @hdbc_state');
+    const [, code, message] = conditions[at];
+    throw new SqlError({ seState: String(state), seNativeError: Number(code), seErrorMsg: String(message) });
+  }
+}
