@@ -3,6 +3,7 @@ export const FEATURES = [
   'nulInText',
   'nan',
   'infiniteDouble',
+  'negativeZero',
   'word64',
   'wideInteger',
   'wideDecimal',

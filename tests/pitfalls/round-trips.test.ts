@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { fromSql, query, quickQuery, t, toSql, type Converter, type IConnection } from 'hdbc';
 import { convertersWithValues } from '../lib/convert/arbitraries';
-import { targets, useDatabase } from '../support/targets';
+import { forEachTarget } from './for-each-target';
 import { useProcessZone, ZONES } from './process-zone';
 
 const ROWS = 40;
@@ -24,38 +24,34 @@ describe.each(Object.keys(ZONES))('in %s', (zone) => {
     expect(written.map((value) => fromSql(value, converter))).toEqual(GAPS);
   });
 
-  for (const target of targets) {
-    describe(target.name, () => {
-      const database = useDatabase(target);
-      let conn: IConnection;
-      beforeAll(async () => void (conn = await database.connect()));
-      afterEach(() => conn.rollback());
+  forEachTarget((_target, _database, connection) => {
+    let conn: IConnection;
+    beforeAll(() => void (conn = connection()));
 
-      const cases = convertersWithValues(true).map(([converter, values], index) => ({ converter, values, index }));
-      test.each(cases)('$converter.name comes back as it went in', async ({ converter, values, index }) => {
-        const samples = fc.sample(values, { seed, numRuns: ROWS });
-        if (samples[0] instanceof Date) samples.push(...GAPS);
-        const rows = samples.map((value, id) => [id, toSql(value, converter)]);
-        const table = `sample_${index}`;
-        const options = conn.dialect.schema.tableOptions ?? '';
-        await conn.run(`CREATE TABLE ${table} (id INTEGER, v ${columnType(conn, converter)}) ${options}`);
+    const cases = convertersWithValues(true).map(([converter, values], index) => ({ converter, values, index }));
+    test.each(cases)('$converter.name comes back as it went in', async ({ converter, values, index }) => {
+      const samples = fc.sample(values, { seed, numRuns: ROWS });
+      if (samples[0] instanceof Date) samples.push(...GAPS);
+      const rows = samples.map((value, id) => [id, toSql(value, converter)]);
+      const table = `sample_${index}`;
+      const options = conn.dialect.schema.tableOptions ?? '';
+      await conn.run(`CREATE TABLE ${table} (id INTEGER, v ${columnType(conn, converter)}) ${options}`);
 
-        // Drivers bind a batch and a single row by different routes.
-        const insert = await conn.prepare(`INSERT INTO ${table} VALUES (?, ?)`);
-        await insert.executeMany(rows.slice(10));
-        for (const row of rows.slice(0, 10)) await insert.execute(row);
+      // Drivers bind a batch and a single row by different routes.
+      const insert = await conn.prepare(`INSERT INTO ${table} VALUES (?, ?)`);
+      await insert.executeMany(rows.slice(10));
+      for (const row of rows.slice(0, 10)) await insert.execute(row);
 
-        const select = `SELECT v FROM ${table} ORDER BY id`;
-        expect((await query(conn, select, { v: converter })).map(({ v }) => v)).toEqual(samples);
-        expect((await quickQuery(conn, select)).map(([v]) => fromSql(v, converter))).toEqual(samples);
-      });
-
-      test('a DATE keeps its day, as text and as a Date', async () => {
-        await conn.runRaw("CREATE TABLE day (v DATE); INSERT INTO day VALUES ('2031-03-09')");
-        expect(await query(conn, 'SELECT v AS a, v AS b FROM day', { a: t.localDate, b: t.date })).toEqual([
-          { a: '2031-03-09', b: new Date('2031-03-09T00:00:00Z') },
-        ]);
-      });
+      const select = `SELECT v FROM ${table} ORDER BY id`;
+      expect((await query(conn, select, { v: converter })).map(({ v }) => v)).toEqual(samples);
+      expect((await quickQuery(conn, select)).map(([v]) => fromSql(v, converter))).toEqual(samples);
     });
-  }
+
+    test('a DATE keeps its day, as text and as a Date', async () => {
+      await conn.runRaw("CREATE TABLE day (v DATE); INSERT INTO day VALUES ('2031-03-09')");
+      expect(await query(conn, 'SELECT v AS a, v AS b FROM day', { a: t.localDate, b: t.date })).toEqual([
+        { a: '2031-03-09', b: new Date('2031-03-09T00:00:00Z') },
+      ]);
+    });
+  });
 });
