@@ -90,8 +90,10 @@ export class Pipeline {
 
   private pump(): void {
     for (let job = this.next(); job !== undefined && !this.planning; job = this.next()) {
-      if (this.trySend(job)) this.shift();
-      else if (this.channel.isIdle) void this.planFor(job);
+      if (this.trySend(job)) {
+        this.shift();
+        if (job.prepared.isReleased) this.planner.release(job.prepared);
+      } else if (this.channel.isIdle) void this.planFor(job);
       else return;
     }
   }

@@ -24,6 +24,8 @@ export interface Plan {
 export interface Prepared {
   readonly statement: StatementInfo;
   plans: Plan[];
+  /** The cache has let go of it, perhaps while executions were still waiting. */
+  isReleased: boolean;
 }
 
 const MAX_PLANS = 8;
@@ -94,6 +96,11 @@ export class Planner {
     };
     if (isKept && prepared.plans.push(plan) > MAX_PLANS) this.drop(prepared, prepared.plans[0]);
     return plan;
+  }
+
+  release(prepared: Prepared): void {
+    prepared.isReleased = true;
+    for (const plan of prepared.plans) this.drop(prepared, plan);
   }
 
   /** The message that frees it goes out with the next statement. */

@@ -78,7 +78,7 @@ export class PostgreSQLSession implements Session<Prepared> {
 
   prepare(statement: StatementInfo): Prepared {
     refuseCopyStream(statement);
-    return { statement, plans: [] };
+    return { statement, plans: [], isReleased: false };
   }
 
   execute(prepared: Prepared, params: readonly SqlValue[], sink: RowSink, begin?: string): Promise<number> {
@@ -104,7 +104,7 @@ export class PostgreSQLSession implements Session<Prepared> {
   }
 
   release(prepared: Prepared): void {
-    for (const plan of prepared.plans) this.planner.drop(prepared, plan);
+    this.planner.release(prepared);
   }
 
   executeMany(

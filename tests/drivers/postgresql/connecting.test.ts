@@ -1,0 +1,195 @@
+import { readFileSync } from 'node:fs';
+import { inspect } from 'node:util';
+import { createPool, quickQuery, SqlDouble, SqlUTCTime, withTransaction } from 'hdbc';
+import { checkConformance } from 'hdbc/conformance';
+import { connectPostgreSQL, listen, type PostgreSQLConfig } from 'hdbc/postgresql';
+import { types } from 'pg';
+import { freePort } from '../../support/free-port';
+import { startPgBouncer, type PgBouncer } from '../../support/pgbouncer';
+import { startPostgres, type PostgresServer } from '../../support/postgres';
+import { failure, numbers, until } from '../../support/probes';
+import { targets } from '../../support/targets';
+import { TcpProxy } from '../../support/tcp-proxy';
+
+async function valueAt(target: string | PostgreSQLConfig | undefined, sql: string) {
+  await using conn = await connectPostgreSQL(target);
+  return (await quickQuery(conn, sql))[0][0].value;
+}
+
+describe.each(targets.filter(({ name }) => name === 'pg'))('$name', () => {
+  let server: PostgresServer;
+  let config: PostgreSQLConfig;
+  const TLS = 'SELECT ssl FROM pg_stat_ssl WHERE pid = pg_backend_pid()';
+
+  beforeAll(async () => {
+    server = await startPostgres({ tls: true });
+    const { host, port, user, password, database } = server;
+    config = { host, port, user, password, database };
+  });
+  afterAll(() => server.remove());
+
+  test('connects with SCRAM by URL, configuration, Unix socket and PG* variables', async () => {
+    expect(await valueAt(server.url, 'SELECT left(rolpassword, 13) FROM pg_authid WHERE rolname = user')).toBe(
+      'SCRAM-SHA-256',
+    );
+    expect(
+      await valueAt(
+        { ...config, password: async () => server.password, application_name: 'mine' },
+        'SHOW application_name',
+      ),
+    ).toBe('mine');
+    expect(await valueAt({ ...config, host: server.socketDir }, 'SELECT inet_client_addr()')).toBeNull();
+    const { host: PGHOST, user: PGUSER, password: PGPASSWORD, database: PGDATABASE } = server;
+    const env = jest.replaceProperty(process, 'env', {
+      PGHOST,
+      PGPORT: String(server.port),
+      PGUSER,
+      PGPASSWORD,
+      PGDATABASE,
+    });
+    expect(await valueAt(undefined, 'SELECT inet_server_port()').finally(() => env.restore())).toBe(server.port);
+  });
+
+  test('verifies TLS, with channel binding, and cancels there too', async () => {
+    expect(await valueAt(server.url, TLS)).toBe(false);
+    expect(await valueAt(`${server.url}?sslmode=verify-full&sslrootcert=${server.caFile}`, TLS)).toBe(true);
+    await using conn = await connectPostgreSQL({
+      ...config,
+      ssl: { ca: readFileSync(server.caFile) },
+      enableChannelBinding: true,
+    });
+    expect(await failure(conn.run('SELECT pg_sleep(600)', [], { timeout: 50 }))).toMatchObject({ kind: 'timeout' });
+    expect(await numbers(conn, 'SELECT generate_series(1, 50000)')).toHaveLength(50_000);
+  });
+
+  test.each<[string, () => string | PostgreSQLConfig | Promise<PostgreSQLConfig>, RegExp]>([
+    [
+      'a wrong password',
+      () => server.url.replace(server.password, 'sesame'),
+      /password authentication failed.*PGPASSWORD/,
+    ],
+    ['a missing database', () => ({ ...config, database: 'missing' }), /"missing" does not exist.*create it/],
+    ['no server', async () => ({ ...config, port: await freePort() }), /ECONNREFUSED.*server is running/],
+    ['an unknown certificate', () => ({ ...config, ssl: true }), /certificate.*ssl\.ca/],
+    ['another kind of URL', () => 'mysql://me:sesame@127.0.0.1/db', /not of the form postgresql:\/\//],
+    ['a slash in the password', () => 'postgresql://me:sesame/x@127.0.0.1/db', /percent-encoded/],
+    ['an unknown target_session_attrs', () => `${server.url}?target_session_attrs=best`, /must be one of/],
+  ])('%s gets a message that says what to do, without the password', async (_, target, message) => {
+    const error = await failure(connectPostgreSQL(await target()));
+    expect(error.message).toMatch(message);
+    expect(inspect(error, { depth: 9, showHidden: true })).not.toMatch(new RegExp(`sesame|${server.password}`));
+  });
+
+  test("neither changes nor uses pg's global type parsers", async () => {
+    const before = types.getTypeParser(20);
+    types.setTypeParser(20, Number);
+    expect(await valueAt(server.url, 'SELECT 9007199254740993')).toBe(9007199254740993n);
+    expect(types.getTypeParser(20)).toBe(Number);
+    types.setTypeParser(20, before);
+  });
+
+  describe('through a proxy', () => {
+    let proxy: TcpProxy;
+    beforeEach(async () => void (proxy = await TcpProxy.before(server.url)));
+    afterEach(() => proxy.close());
+
+    test('a cancel that arrives late does not hit the next statement', async () => {
+      await using conn = await connectPostgreSQL(proxy.url, { autoCommit: true });
+      proxy.connectDelay = 300;
+      const results = await Promise.allSettled([
+        conn.run('SELECT pg_sleep(0.1)', [], { timeout: 30 }),
+        conn.run('SELECT pg_sleep(0.5)'),
+      ]);
+      expect(results[1].status).toBe('fulfilled');
+    });
+
+    test('a cancel that cannot be delivered gives up the connection', async () => {
+      await using conn = await connectPostgreSQL(proxy.url);
+      proxy.refuseNew();
+      await expect(conn.run('SELECT pg_sleep(20)', [], { timeout: 300 })).rejects.toThrow(/could not be cancelled/);
+    });
+
+    test.each(['before', 'after'] as const)(
+      'a connection cut %s COMMIT arrives is an unknown outcome, and is not retried',
+      async (when) => {
+        await server.query(`CREATE TABLE cut_${when} (n int)`);
+        await using pool = createPool(() => connectPostgreSQL(proxy.url));
+        proxy.intercept = (chunk) => (chunk.includes('COMMIT') ? when : 'pass');
+        const block = jest.fn(() => pool.run(`INSERT INTO cut_${when} VALUES (1)`));
+        const error = await failure(withTransaction(pool, block, { retries: 3 }));
+        expect(error).toMatchObject({
+          kind: 'connection',
+          outcomeUnknown: true,
+          message: expect.stringMatching(/outcome is unknown/),
+        });
+        expect(block).toHaveBeenCalledTimes(1);
+        await until(
+          async () => (await numbers(pool, `SELECT n FROM cut_${when}`)).length === (when === 'after' ? 1 : 0),
+        );
+      },
+    );
+  });
+
+  describe('behind PgBouncer in transaction mode', () => {
+    let bouncer: PgBouncer;
+    beforeAll(async () => {
+      await server.query(
+        "ALTER DATABASE postgres SET DateStyle = 'SQL, DMY'; ALTER DATABASE postgres SET TimeZone = 'Asia/Tokyo'",
+      );
+      await server.query(
+        'ALTER DATABASE postgres SET IntervalStyle = sql_standard; ALTER DATABASE postgres SET bytea_output = escape',
+      );
+      bouncer = await startPgBouncer(server, { default_pool_size: 4, server_round_robin: 1 });
+    });
+    afterAll(async () => {
+      await bouncer.remove();
+      await server.query('ALTER DATABASE postgres RESET ALL');
+    });
+
+    test('passes the conformance kit', async () => {
+      expect((await checkConformance((options) => connectPostgreSQL(bouncer.url, options))).failed).toEqual([]);
+    });
+
+    test('many clients share few server connections, and leave no statement on them', async () => {
+      await using pool = createPool(() => connectPostgreSQL(bouncer.url), { max: 12 });
+      const ask = (n: number) => quickQuery(pool, 'SELECT ?::float8 / 3, to_timestamp(0)', [n]);
+      const tasks = Array.from({ length: 200 }, (_, n) => (n % 2 ? ask(n) : withTransaction(pool, () => ask(n))));
+      expect(await Promise.all(tasks)).toEqual(
+        tasks.map((_, n) => [[SqlDouble(n / 3), SqlUTCTime('1970-01-01T00:00:00Z')]]),
+      );
+      expect(await numbers(pool, 'SELECT count(*) FROM pg_prepared_statements')).toEqual([0]);
+      await expect(listen(pool, 'a', () => undefined)).rejects.toThrow(/pooler/);
+    });
+  });
+
+  test('a pool follows a failover, and a second pool reads from the standby', async () => {
+    const standby = await server.startStandby();
+    try {
+      const url = (wanted: string) =>
+        `${server.url.replace(`:${server.port}`, `:${standby.port},127.0.0.1:${server.port}`)}?target_session_attrs=${wanted}`;
+      await using writers = createPool(() => connectPostgreSQL(url('read-write')), { max: 3 });
+      await using readers = createPool(() =>
+        connectPostgreSQL({
+          ...config,
+          host: '127.0.0.1,127.0.0.1',
+          port: `${server.port},${standby.port}`,
+          target_session_attrs: 'prefer-standby',
+        }),
+      );
+      await writers.run('CREATE TABLE replicated AS SELECT inet_server_port() AS port');
+      expect(await numbers(readers, 'SELECT inet_server_port()')).toEqual([standby.port]);
+      await until(async () => (await readers.getTables()).includes('replicated'));
+
+      await server.stop();
+      await expect(writers.run('DELETE FROM replicated')).rejects.toThrow(
+        /does not match target_session_attrs=read-write\n.*ECONNREFUSED/,
+      );
+      await standby.promote();
+      await withTransaction(writers, (tx) => tx.run('INSERT INTO replicated SELECT inet_server_port()'));
+      expect(await numbers(readers, 'SELECT port FROM replicated')).toEqual([server.port, standby.port]);
+      expect(await valueAt(url('prefer-standby'), 'SELECT pg_is_in_recovery()')).toBe(false);
+    } finally {
+      await standby.remove();
+    }
+  });
+});
