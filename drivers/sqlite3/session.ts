@@ -28,7 +28,9 @@ export interface Handle {
 type Encoder = (params: readonly SqlValue[]) => Awaitable<Primitive[]>;
 
 const LOOK_UP: Sql = { text: '', kind: 'read', verb: 'SELECT' };
-const encode = (params: readonly SqlValue[]): Primitive[] => encodeParams(params, sqliteDialect.encode);
+// Each mention of a re-exported name is a call of a getter, which shows in a point select.
+const [encodeEach, encodeOne] = [encodeParams, sqliteDialect.encode];
+const encode = (params: readonly SqlValue[]): Primitive[] => encodeEach(params, encodeOne);
 
 /** What the engines share: the stored format and its checks, the wait for locks, and errors. */
 export class SqliteSession implements Session<Handle> {
@@ -80,10 +82,8 @@ export class SqliteSession implements Session<Handle> {
     const values = encode(params);
     if (info.kind !== 'read') return this.control(info, () => statement.execute(values, sink));
     const watch = new TextWatch(this.engine, info, values, sink);
-    return andThen(
-      this.call(info, () => statement.execute(values, watch)),
-      () => watch.verify(0),
-    );
+    const result = this.call(info, () => statement.execute(values, watch));
+    return typeof result === 'number' ? watch.verify(0) : result.then(() => watch.verify(0));
   }
 
   command(sql: Sql): Awaitable<void> {
@@ -170,12 +170,19 @@ export class SqliteSession implements Session<Handle> {
   }
 
   private call<T>(sql: Sql, work: () => Awaitable<T>): Awaitable<T> {
-    return orElse(work, (error) => {
-      // SQLite may have rolled the transaction back.
-      this.encoders = undefined;
-      if (hasCode(error, 'BUSY')) return this.lockWait.retry(sql, work, error);
-      throw toSqlError(error);
-    });
+    try {
+      const result = work();
+      return result instanceof Promise ? result.catch((error) => this.recover(sql, work, error)) : result;
+    } catch (error) {
+      return this.recover(sql, work, error);
+    }
+  }
+
+  private recover<T>(sql: Sql, work: () => Awaitable<T>, error: unknown): Promise<T> {
+    // SQLite may have rolled the transaction back.
+    this.encoders = undefined;
+    if (hasCode(error, 'BUSY')) return this.lockWait.retry(sql, work, error);
+    throw toSqlError(error);
   }
 }
 

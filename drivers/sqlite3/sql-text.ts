@@ -35,3 +35,13 @@ export function positionNames(width: number): string[] {
 export function byPosition(query: string, names: readonly string[]): string {
   return `WITH hdbc_rows(${names.join(', ')}) AS (${query})`;
 }
+
+/**
+ * The rows of `hdbc_rows`, in order. OFFSET keeps SQLite from merging the query into its parent, which would evaluate
+ * random() once for each mention of its column.
+ */
+export const EACH_ROW_ONCE = '(SELECT * FROM hdbc_rows LIMIT -1 OFFSET 0)';
+
+export function isCompound(token: Token): boolean {
+  return isWord(token, 'UNION', 'INTERSECT', 'EXCEPT');
+}

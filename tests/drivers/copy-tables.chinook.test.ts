@@ -9,7 +9,7 @@ const TABLES =
 /** The databases tag these values differently, so they are compared as what a program would read. */
 const READ_AS: Record<string, Converter<any>> = {
   SqlIntegerT: t.int,
-  SqlNumericT: t.rational,
+  SqlNumericT: t.decimal,
   SqlTimestampT: t.localTime,
   SqlVarCharT: t.string,
 };

@@ -11,14 +11,13 @@ const BOTH: readonly Affinity[] = ['NUMERIC', 'REAL'];
 /** Every decimal of this many digits comes back from a double. */
 const DOUBLE_DIGITS = 15;
 const SMALLEST_NORMAL_DOUBLE = 2 ** -1022;
-const MAY_NOT_FIT = /^\s*[+-]?(?:[\d.]{16}|[\d.]+e)/i;
 const NUMBER = /^[ \t-\r]*[+-]?(?=\.?\d)(\d*)(\.\d*)?(e[+-]?\d+)?[ \t-\r]*$/i;
 
 /** The affinities that would turn a value into another number. For nearly every value there is none. */
 export function affinitiesThatChange(value: Primitive): readonly Affinity[] {
   switch (typeof value) {
     case 'string':
-      return value.charCodeAt(0) <= 0x39 && MAY_NOT_FIT.test(value) ? affinitiesThatRound(value) : NONE;
+      return mayNotFit(value) ? affinitiesThatRound(value) : NONE;
     case 'bigint': {
       const nearest = Number(value);
       return Number.isSafeInteger(nearest) || BigInt(nearest) === value ? NONE : REAL;
@@ -27,6 +26,17 @@ export function affinitiesThatChange(value: Primitive): readonly Affinity[] {
       // A REAL column keeps whole numbers as integers, which have one zero.
       return Object.is(value, -0) ? REAL : NONE;
   }
+}
+
+/** A quick no for words, dates and short numbers: every bound string comes through here. */
+function mayNotFit(text: string): boolean {
+  const end = Math.min(text.length, DOUBLE_DIGITS + 1);
+  for (let at = 0; at < end; at++) {
+    const char = text[at];
+    if ((char >= '0' && char <= '9') || char === '.' || (at === 0 && (char === '-' || char === '+'))) continue;
+    return at === 0 ? char <= ' ' : char === 'e' || char === 'E';
+  }
+  return text.length > DOUBLE_DIGITS;
 }
 
 function affinitiesThatRound(text: string): readonly Affinity[] {

@@ -21,10 +21,19 @@ export interface Compiled {
   readonly hasRows: boolean;
 }
 
+/** Runs a query, and calls `take` with each row. */
+export type PushRows = (values: readonly Primitive[], take: RowTaker) => void;
+
+export interface RowTaker {
+  row(cells: readonly Primitive[]): void;
+}
+
 /** Where the two synchronous packages differ. */
 export interface SyncDatabase {
   inTransaction(): boolean;
   compile(text: string): Compiled;
+  /** A quicker way to read a query whole, if there is one for it. It costs a second compilation. */
+  compilePush?(query: string, width: number): PushRows | undefined;
   exec(text: string): void;
   close(): void;
 }

@@ -1,10 +1,13 @@
-import { type Primitive, type ResultColumn, type RowSink, sqliteDialect } from '../../index';
+import type { Primitive, ResultColumn, RowSink } from '../../index';
 import type { EngineCursor, EngineStatement, Sql } from '../engine';
 import { hasStar, isQuery } from '../sql-text';
-import type { Compiled, NativeColumn, NativeStatement, SyncDatabase } from './sync-database';
+import { ResultColumns } from './result-columns';
+import type { Compiled, NativeStatement, PushRows, RowTaker, SyncDatabase } from './sync-database';
 
 /** Up to this many rows, taking them all at once is quicker. Past it, holding them all costs more than it saves. */
 const FEW_ROWS = 200;
+/** After so many executions and rows, a second compilation has paid for itself. */
+const WORK_BEFORE_PUSH = 100;
 
 /** What a statement needs of its engine. */
 interface Owner {
@@ -16,22 +19,19 @@ interface Owner {
 /** A statement of better-sqlite3 or node:sqlite. */
 export class SyncStatement implements EngineStatement {
   private readonly isQuery: boolean;
-  /** SQLite compiles a statement again when the schema changes, and does not say so. */
-  private readonly columnsMayChange: boolean;
+  private readonly columns: ResultColumns;
   /** Absent while a cursor has it, and for a PRAGMA, which does its work as it is compiled. */
   private compiled: Compiled | undefined;
-  private nativeColumns: readonly NativeColumn[] = [];
-  private columns: readonly ResultColumn[] | undefined;
-  /** The schema version for which `columns` is known to be right. */
-  private version: Primitive = null;
+  private push: { readonly columns: readonly ResultColumn[]; readonly rows: PushRows | undefined } | undefined;
   private lastRowCount = Infinity;
+  private work = 0;
 
   constructor(
     private readonly owner: Owner,
     private readonly sql: Sql,
   ) {
     this.isQuery = isQuery(sql);
-    this.columnsMayChange = hasStar(sql);
+    this.columns = new ResultColumns(hasStar(sql), () => owner.schemaVersion());
   }
 
   execute(values: readonly Primitive[], sink: RowSink): number {
@@ -42,17 +42,17 @@ export class SyncStatement implements EngineStatement {
       const { changes } = native.run(...values);
       return isWrite ? Number(changes) : 0;
     }
-    const isLocked = this.columnsMayChange && this.owner.database.inTransaction();
-    // Outside a transaction, an iterator holds the lock under which the schema version can be trusted.
-    if (this.isQuery && (this.lastRowCount > FEW_ROWS || (this.columnsMayChange && !isLocked))) {
-      this.lastRowCount = this.start(native, native.iterate(...values), sink, Infinity);
-      return 0;
-    }
-    const rows = native.all(...values);
-    sink.columns(this.describe(native, isLocked));
-    for (let index = 0; index < rows.length; index++) sink.row(rows[index]);
-    this.lastRowCount = rows.length;
-    return isWrite ? rows.length : 0;
+    const { mayChange } = this.columns;
+    const isLocked = mayChange && this.owner.database.inTransaction();
+    if (this.isQuery && this.work > WORK_BEFORE_PUSH && this.pushed(values, sink, isLocked)) return 0;
+
+    // Outside a transaction, only an iterator keeps the lock while the columns are checked.
+    const iterates = this.isQuery && (this.lastRowCount > FEW_ROWS || (mayChange && !isLocked));
+    this.lastRowCount = iterates
+      ? this.start(native, native.iterate(...values), sink, Infinity)
+      : this.readAll(native, values, sink, isLocked);
+    this.work += 1 + this.lastRowCount;
+    return isWrite ? this.lastRowCount : 0;
   }
 
   openCursor(values: readonly Primitive[], sink: RowSink, count: number): EngineCursor | null {
@@ -93,7 +93,7 @@ export class SyncStatement implements EngineStatement {
   private start(native: NativeStatement, iterator: Iterator<Primitive[]>, sink: RowSink, count: number): number {
     try {
       const first = iterator.next();
-      sink.columns(this.describe(native, !first.done));
+      sink.columns(this.columns.of(native, !first.done));
       if (first.done) return 0;
       sink.row(first.value);
       return 1 + drain(iterator, sink, count - 1);
@@ -103,20 +103,54 @@ export class SyncStatement implements EngineStatement {
     }
   }
 
-  private describe(native: NativeStatement, isLocked: boolean): readonly ResultColumn[] {
-    if (this.columns !== undefined && !this.columnsMayChange) return this.columns;
-    const version = isLocked && this.columnsMayChange ? this.owner.schemaVersion() : null;
-    if (this.columns !== undefined && version !== null && version === this.version) return this.columns;
+  private readAll(native: NativeStatement, values: readonly Primitive[], sink: RowSink, isLocked: boolean): number {
+    const rows = native.all(...values);
+    sink.columns(this.columns.of(native, isLocked));
+    for (let index = 0; index < rows.length; index++) sink.row(rows[index]);
+    return rows.length;
+  }
 
-    const [before, now] = [this.nativeColumns, native.columns()];
-    const isSame = ({ name, type }: NativeColumn, at: number): boolean =>
-      name === before[at].name && type === before[at].type;
-    if (this.columns === undefined || now.length !== before.length || !now.every(isSame)) {
-      this.nativeColumns = now;
-      this.columns = now.map(({ name, type }) => ({ name, description: sqliteDialect.describeType(type ?? '') }));
+  private compilePush(width: number): PushRows | undefined {
+    try {
+      return this.owner.database.compilePush?.(this.sql.text, width);
+    } catch {
+      // The query is at one of SQLite's limits, or has a fault that running it the plain way will report.
+      return undefined;
     }
-    this.version = now.every(({ database }) => database === null || database === 'main') ? version : null;
-    return this.columns;
+  }
+
+  /** Reads the result the quick way, if the package has one and the columns are known beforehand. */
+  private pushed(values: readonly Primitive[], sink: RowSink, isLocked: boolean): boolean {
+    const columns = this.columns.unchanged(isLocked);
+    if (columns === undefined) return false;
+    if (this.push?.columns !== columns) {
+      this.push = { columns, rows: this.compilePush(columns.length) };
+    }
+    if (this.push.rows === undefined) return false;
+    const result = new PushedResult(columns, sink);
+    this.push.rows(values, result);
+    result.begin();
+    return true;
+  }
+}
+
+/** Gives a sink its columns only once the statement has its lock, so that a call that met one can be made again. */
+class PushedResult implements RowTaker {
+  private hasBegun = false;
+
+  constructor(
+    private readonly columns: readonly ResultColumn[],
+    private readonly sink: RowSink,
+  ) {}
+
+  begin(): void {
+    if (!this.hasBegun) this.sink.columns(this.columns);
+    this.hasBegun = true;
+  }
+
+  row(cells: readonly Primitive[]): void {
+    this.begin();
+    this.sink.row(cells);
   }
 }
 

@@ -1,6 +1,15 @@
 import type { ResultColumn } from '../../../index';
 import type { Sql } from '../../engine';
-import { byPosition, hasStar, isQuery, isWord, positionNames, tokensOf } from '../../sql-text';
+import {
+  byPosition,
+  EACH_ROW_ONCE,
+  hasStar,
+  isCompound,
+  isQuery,
+  isWord,
+  positionNames,
+  tokensOf,
+} from '../../sql-text';
 import { exactSql } from './cells';
 import { columnNames, widthOf } from './column-names';
 import type { Connection } from './connection';
@@ -10,14 +19,11 @@ import { backticked, strictNames } from './strict-names';
 /** A statement rewritten so that the package gives its values exactly, and by position. */
 export interface Plan {
   readonly text: string;
-  /** Absent if the statement's rows, if it has any, come as they are. */
-  readonly result?: { readonly columns: readonly ResultColumn[]; readonly keys: readonly string[] };
+  /** Each row has these columns under the keys 0, 1 and so on. Absent if any rows come as they are. */
+  readonly columns?: readonly ResultColumn[];
   /** For a statement whose columns depend on the schema, the version that it was planned for. */
   readonly version?: number;
 }
-
-// OFFSET keeps SQLite from merging the subquery into its parent, which would evaluate random() once for each mention.
-const EACH_ROW_ONCE = '(SELECT * FROM hdbc_rows LIMIT -1 OFFSET 0)';
 
 export async function planFor(connection: Connection, sql: Sql): Promise<Plan> {
   const text = strictNames(sql);
@@ -27,10 +33,10 @@ export async function planFor(connection: Connection, sql: Sql): Promise<Plan> {
   const version = hasStar(sql) ? await schemaVersion(connection) : undefined;
   const keys = positionNames(await widthOf(connection, text));
   const names = await columnNames(connection, returning?.asQuery(returning.items.join(', ')) ?? sql.text, keys.length);
-  const exact = returning ? await exactWrite(connection, returning, keys) : exactQuery(sql.text, keys, version);
+  const exact = returning ? await exactWrite(connection, returning) : exactQuery(sql.text, keys, version);
   return {
     text: strictNames({ ...sql, text: exact }),
-    result: { columns: names.map((name) => ({ name })), keys },
+    columns: names.map((name) => ({ name })),
     version,
   };
 }
@@ -42,7 +48,7 @@ export async function schemaVersion(connection: Connection): Promise<number> {
 }
 
 function exactQuery(query: string, keys: readonly string[], version: number | undefined): string {
-  const list = keys.map((key) => `${exactSql(key)} AS ${key}`).join(', ');
+  const list = keys.map((key, index) => `${exactSql(key)} AS [${index}]`).join(', ');
   // A LIMIT of NULL is an error, so an outdated plan fails before its first row, without a call of its own.
   const guard = `LIMIT (SELECT -1 FROM pragma_schema_version WHERE schema_version = ${version})`;
   return `${byPosition(withoutAffinity(query, keys), keys)} SELECT ${list} FROM ${EACH_ROW_ONCE} ${version === undefined ? '' : guard}`;
@@ -54,19 +60,19 @@ function exactQuery(query: string, keys: readonly string[], version: number | un
  */
 function withoutAffinity(query: string, keys: readonly string[]): string {
   const outline = tokensOf(query).filter((token) => token.depth === 0);
-  if (!outline.some((token) => isWord(token, 'UNION', 'INTERSECT', 'EXCEPT'))) return query;
+  if (!outline.some(isCompound)) return query;
   const { start } = outline.find((token) => isWord(token, 'SELECT', 'VALUES'))!;
   const blobs = keys.map(() => 'CAST(NULL AS BLOB)').join(', ');
   return `${query.slice(0, start)} SELECT ${blobs} WHERE 0 UNION ALL ${query.slice(start)}`;
 }
 
-async function exactWrite(connection: Connection, returning: Returning, keys: readonly string[]): Promise<string> {
+async function exactWrite(connection: Connection, returning: Returning): Promise<string> {
   const { before, items, after, asQuery } = returning;
   const width = await widthOf(connection, asQuery('*'));
   const star = (await columnNames(connection, asQuery('*'), width)).map(backticked);
   const list = items
     .flatMap((item) => (item === '*' ? star : item))
-    .map((item, index) => `${exactItem(item, star[0])} AS ${keys[index]}`);
+    .map((item, index) => `${exactItem(item, star[0])} AS [${index}]`);
   return `${before} ${list.join(', ')} ${after}`;
 }
 

@@ -28,13 +28,13 @@ export class Statement implements EngineStatement {
     if (version !== undefined && version !== (await schemaVersion(this.connection))) await this.finalize();
 
     const prepared = this.prepared ?? (await this.prepare());
-    const { variants, result } = prepared;
+    const { variants, columns } = prepared;
     const binding = bind(values);
     let rows: NativeRow[];
     let native = variants.take(binding);
     try {
       const statement = (native ??= await variants.compile(binding));
-      if (isWrite && result === undefined) {
+      if (isWrite && columns === undefined) {
         await called((done) => statement.run(binding.values, done));
         variants.giveBack(binding, statement);
         return statement.changes;
@@ -48,10 +48,10 @@ export class Statement implements EngineStatement {
     }
     variants.giveBack(binding, native);
 
-    if (result === undefined) await this.deliverPlain(rows, sink);
+    if (columns === undefined) await this.deliverPlain(rows, sink);
     else {
-      sink.columns(result.columns);
-      deliverExact(result.keys, rows, sink);
+      sink.columns(columns);
+      deliverExact(columns.length, rows, sink);
     }
     return isWrite ? rows.length : 0;
   }
@@ -82,14 +82,13 @@ export class Statement implements EngineStatement {
   private async replanOrThrow(old: Plan, error: unknown): Promise<void> {
     const mayBeOutdated = isQuery(this.sql)
       ? old.version !== undefined && (hasCode(error, 'MISMATCH') || hasCode(error, 'ERROR'))
-      : old.result !== undefined && (error as Error).message.startsWith('SQLITE_ERROR: no such column');
+      : old.columns !== undefined && (error as Error).message.startsWith('SQLITE_ERROR: no such column');
     if (!mayBeOutdated) throw error;
     await this.finalize();
     if ((await this.prepare()).text === old.text) throw error;
   }
 
-  private async cursorOn({ variants, result }: Prepared, binding: Binding): Promise<Cursor> {
-    const { columns, keys } = result!;
+  private async cursorOn({ variants, columns = [] }: Prepared, binding: Binding): Promise<Cursor> {
     const native = variants.take(binding) ?? (await variants.compile(binding));
     // Without values to bind, the package would go on from where the last execution ended.
     if (binding.values.length === 0) await called((done) => native.reset(done));
@@ -97,7 +96,7 @@ export class Statement implements EngineStatement {
     const deliver = (rows: readonly NativeRow[], sink: RowSink): void => {
       if (isFirst) sink.columns(columns);
       isFirst = false;
-      deliverExact(keys, rows, sink);
+      deliverExact(columns.length, rows, sink);
     };
     return new Cursor(this.connection, native, binding.values, deliver, () => variants.giveBack(binding, native));
   }
@@ -120,10 +119,10 @@ export class Statement implements EngineStatement {
   }
 }
 
-function deliverExact(keys: readonly string[], rows: readonly NativeRow[], sink: RowSink): void {
+function deliverExact(width: number, rows: readonly NativeRow[], sink: RowSink): void {
   const cells: Primitive[] = [];
   for (const row of rows) {
-    for (let index = 0; index < keys.length; index++) cells[index] = exactCell(row[keys[index]]);
+    for (let index = 0; index < width; index++) cells[index] = exactCell(row[index]);
     sink.row(cells);
   }
 }
