@@ -161,12 +161,22 @@ export class SqliteSession implements Session<Handle> {
 
   /** Runs a statement that may begin or end a transaction, or change the schema. */
   private control<T>(sql: Sql, work: () => Awaitable<T>): Awaitable<T> {
-    return andThen(this.call(sql, work), (result) => {
+    const done = orElse(
+      () => this.call(sql, work),
+      (error) => this.retryOnFreshSchema(sql, work, error),
+    );
+    return andThen(done, (result) => {
       const ends = sql.kind === 'commit' || sql.kind === 'rollback';
       const isOpen = sql.kind === 'begin' || (!ends && this.encoders !== undefined);
       this.encoders = isOpen ? new WeakMap() : undefined;
       return ends ? andThen(this.lockWait.released(), () => result) : result;
     });
+  }
+
+  /** ALTER TABLE looks for a column in this connection's copy of the schema, and does not ask whether that is old. */
+  private retryOnFreshSchema<T>(sql: Sql, work: () => Awaitable<T>, error: unknown): Promise<T> {
+    if (sql.verb !== 'ALTER' || !hasCode((error as Error).cause ?? error, 'ERROR')) throw error;
+    return this.query('SELECT 1 FROM sqlite_master LIMIT 0').then(() => this.call(sql, work));
   }
 
   private call<T>(sql: Sql, work: () => Awaitable<T>): Awaitable<T> {

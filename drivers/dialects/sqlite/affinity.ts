@@ -1,11 +1,12 @@
 import type { Primitive } from '../../../types';
 
-/** The affinities under which SQLite turns what it stores into a number. INTEGER stores as NUMERIC does. */
-export type Affinity = 'NUMERIC' | 'REAL';
+/** The affinities under which SQLite converts what it stores. INTEGER stores as NUMERIC does. */
+export type Affinity = 'NUMERIC' | 'REAL' | 'TEXT';
 
 const NONE: readonly Affinity[] = [];
 const REAL: readonly Affinity[] = ['REAL'];
 const NUMERIC: readonly Affinity[] = ['NUMERIC'];
+const TEXT: readonly Affinity[] = ['TEXT'];
 const BOTH: readonly Affinity[] = ['NUMERIC', 'REAL'];
 
 /** Every decimal of this many digits comes back from a double. */
@@ -13,8 +14,11 @@ const DOUBLE_DIGITS = 15;
 const SMALLEST_NORMAL_DOUBLE = 2 ** -1022;
 const NUMBER = /^[ \t-\r]*[+-]?(?=\.?\d)(\d*)(\.\d*)?(e[+-]?\d+)?[ \t-\r]*$/i;
 
-/** The affinities that would turn a value into another number. For nearly every value there is none. */
-export function affinitiesThatChange(value: Primitive): readonly Affinity[] {
+/**
+ * The affinities that would turn a value into another number. For nearly every value there is none. Older versions of
+ * SQLite print only 15 digits of a double; `printsDoubles` says that this one is known to print them all.
+ */
+export function affinitiesThatChange(value: Primitive, printsDoubles: boolean): readonly Affinity[] {
   switch (typeof value) {
     case 'string':
       return mayNotFit(value) ? affinitiesThatRound(value) : NONE;
@@ -22,9 +26,12 @@ export function affinitiesThatChange(value: Primitive): readonly Affinity[] {
       const nearest = Number(value);
       return Number.isSafeInteger(nearest) || BigInt(nearest) === value ? NONE : REAL;
     }
-    default:
+    case 'number':
       // A REAL column keeps whole numbers as integers, which have one zero.
-      return Object.is(value, -0) ? REAL : NONE;
+      if (Object.is(value, -0)) return REAL;
+      return printsDoubles || Number(value.toPrecision(DOUBLE_DIGITS)) === value ? NONE : TEXT;
+    default:
+      return NONE;
   }
 }
 

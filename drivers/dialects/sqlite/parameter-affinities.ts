@@ -3,10 +3,15 @@ import type { RunQuery, StatementInfo } from '../../../types';
 import type { Affinity } from './affinity';
 import { DataFlow, type Instruction, type Place, register } from './data-flow';
 
-const BY_LETTER: Readonly<Record<string, Affinity>> = { C: 'NUMERIC', D: 'NUMERIC', E: 'REAL' };
-const BY_STRICT_TYPE: Readonly<Record<string, Affinity>> = { INT: 'NUMERIC', INTEGER: 'NUMERIC', REAL: 'REAL' };
+const BY_LETTER: Readonly<Record<string, Affinity>> = { B: 'TEXT', C: 'NUMERIC', D: 'NUMERIC', E: 'REAL' };
+const BY_STRICT_TYPE: Readonly<Record<string, Affinity>> = {
+  INT: 'NUMERIC',
+  INTEGER: 'NUMERIC',
+  REAL: 'REAL',
+  TEXT: 'TEXT',
+};
 
-/** For each parameter of a write, the numeric affinities of the columns that it is stored in. */
+/** For each parameter of a write, the affinities of the columns that it is stored in. */
 export async function parameterAffinities(statement: StatementInfo, query: RunQuery): Promise<Affinity[][]> {
   const program = await explain(statement, query);
   const applied = new Map<Place, Affinity>();

@@ -143,6 +143,15 @@ describe.each(engines)('statements on $name', (target) => {
     expect(await update()).toEqual([['A++']]);
   });
 
+  test.each(['DROP size', 'RENAME size TO weight', 'ADD name'])(
+    "ALTER TABLE %s works right after another connection's change",
+    async (change) => {
+      const conn = await db.connectWith(ITEMS);
+      await db.connectWith('ALTER TABLE item RENAME name TO size');
+      expect(await conn.run(`ALTER TABLE item ${change}`)).toBe(0);
+    },
+  );
+
   test('a cursor reads no further than it is asked to', async () => {
     const conn = await db.connect();
     let last;

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { ConvertError, fromSql, quickQuery, SqlDecimal, SqlDouble, t, toSql } from 'hdbc';
+import { targetsOf } from '../../../support/targets';
 import { engines, payloads, useFreshDatabase } from '../../sqlite3/engines';
 
 const WIDE = '12345678901234567890.0123456789';
@@ -12,7 +13,7 @@ const SCHEMA = `
   CREATE TRIGGER watch BEFORE INSERT ON watched BEGIN UPDATE plain SET ratio = 1, amount = 2; END;
   INSERT INTO plain (id) VALUES (1)`;
 
-describe.each(engines)('column affinity on $name', (target) => {
+describe.each(targetsOf('sqlite'))('column affinity on $name', (target) => {
   const db = useFreshDatabase(target);
 
   // Each statement gets the wide number in every parameter in turn, and 2 in the others.
@@ -83,6 +84,16 @@ describe.each(engines)('column affinity on $name', (target) => {
     expect(refused).toEqual(expected);
   });
 
+  test('a double goes into a TEXT column whole or not at all, and always into a REAL one', async () => {
+    const conn = await db.connectWith(SCHEMA);
+    const [[printed]] = await payloads(conn, 'SELECT CAST(0.1 + 0.2 AS TEXT)');
+    await conn.run('UPDATE plain SET ratio = ?, words = ?', [0.1 + 0.2, 0.25]);
+    const refusal = await conn.run('UPDATE plain SET words = ?', [0.1 + 0.2]).catch((error) => error.message);
+    expect([refusal, ...(await payloads(conn, 'SELECT words FROM plain')).flat()]).toEqual(
+      printed === '0.3' ? [expect.stringMatching(/^parameter 1: .*15 digits/), '0.25'] : [1, '0.30000000000000004'],
+    );
+  });
+
   test('a decimal that is accepted reads back as the same number', async () => {
     const conn = await db.connectWith(SCHEMA);
     const decimal = fc
@@ -106,6 +117,10 @@ describe.each(engines)('column affinity on $name', (target) => {
     await fc.assert(property, { seed: 2, numRuns: 500 });
     expect(accepted).toBeGreaterThan(200);
   });
+});
+
+describe.each(engines)('what $name has learnt of affinity', (target) => {
+  const db = useFreshDatabase(target);
 
   test.each([true, false])(
     "follows another connection's change of the column, with autoCommit %p",
