@@ -15,6 +15,7 @@ module.exports = {
   testPathIgnorePatterns: ['/node_modules/', ...(process.env.CHINOOK_DIR ? [] : ['\\.chinook\\.test\\.ts$'])],
   globalSetup: '<rootDir>/tests/support/global-setup.ts',
   globalTeardown: '<rootDir>/tests/support/global-teardown.ts',
+  setupFilesAfterEnv: process.env.HDBC_TARGETS ? ['<rootDir>/tests/support/narrowed-run.ts'] : [],
   modulePathIgnorePatterns: ['<rootDir>/tests/support/addons/package.json'],
   moduleNameMapper,
   transform: { '\\.ts$': ['ts-jest', { diagnostics: false }] },

@@ -15,9 +15,10 @@ if (here?.length !== 0) runNode(jest, { env: { HDBC_TARGETS: here?.join() } });
 
 const again = ON_NODE_24.filter((name) => asked?.includes(name) ?? true);
 if (again.length > 0) {
-  say(`running the suites for ${again.join(' and ')} on Node 24`);
-  runNode([...jest, '--passWithNoTests'], {
-    node: NODE_24,
-    env: { HDBC_TARGETS: again.join(), HDBC_SECOND_PASS: '1' },
-  });
+  say(`running the tests of ${again.join(' and ')} on Node 24; the others are reported as skipped`);
+  // A test is for a target if its full name has the target's.
+  const filter = jest.some((arg) => /^(-t|--testNamePattern)/.test(arg))
+    ? []
+    : ['-t', `(?<!better-)(${again.join('|')})`];
+  runNode([...jest, ...filter], { node: NODE_24, env: { HDBC_TARGETS: again.join() } });
 }
