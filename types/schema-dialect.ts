@@ -1,2 +1,86 @@
+import type { Storage } from './converter';
+import type { Primitive } from './result';
+
+/** Runs a catalogue query without parameters, and gives every cell as text, or null. */
+export type CatalogQuery = (sql: string) => Promise<(string | null)[][]>;
+
+/** One column of a table or view, spelled as in the catalogue. */
+export interface CatalogColumn {
+  /** Null if the table's name reaches it without a schema. */
+  readonly schema: string | null;
+  readonly table: string;
+  readonly view: boolean;
+  readonly name: string;
+  /** The type as the database prints it. */
+  readonly typeName: string;
+  /** How its values are read, or undefined for a type that no converter is made for. */
+  readonly storage: Storage | undefined;
+  readonly nullable: boolean;
+  readonly hasDefault: boolean;
+  /** `identity`: numbered unless a value is given. `always`: cannot be written. */
+  readonly generated: false | 'identity' | 'always';
+}
+
+/** One column of a primary, unique or foreign key. Schemas are as in CatalogColumn. */
+export interface CatalogKeyPart {
+  readonly schema: string | null;
+  readonly table: string;
+  readonly kind: 'primary' | 'unique' | 'foreign';
+  /** Tells apart the keys of one kind on one table. */
+  readonly key: string;
+  readonly column: string;
+  /** What a foreign key refers to. `onDelete` is in SQL's words, such as `SET NULL`. */
+  readonly target?: {
+    readonly schema: string | null;
+    readonly table: string;
+    readonly column: string;
+    readonly onDelete: string;
+  };
+}
+
+/** Reads what a database holds, in SQL that works through any of its drivers. */
+export interface Catalog {
+  /** The columns of all tables and views but the system's own, those of each table in order. */
+  readColumns(query: CatalogQuery): Promise<CatalogColumn[]>;
+  /** The keys that hold for every row of those tables, the parts of each key in order. */
+  readKeys(query: CatalogQuery): Promise<CatalogKeyPart[]>;
+}
+
+/** What a column's type may depend on besides its values. */
+export interface ColumnUse {
+  /** The column's name, quoted. */
+  readonly id: string;
+  /** The number of columns in the widest key that it is part of, or 0. */
+  readonly keyWidth: number;
+}
+
+/** A column's type, and the condition that its values must meet where the type alone would cut them silently. */
+export interface ColumnDefinition {
+  readonly type: string;
+  readonly check?: string;
+}
+
 /** A database's column types and catalogue. */
-export type SchemaDialect = object;
+export interface SchemaDialect {
+  /** A type that holds each value exactly or makes its write fail. Undefined if the database has none. */
+  columnType(storage: Storage, use: ColumnUse): ColumnDefinition | undefined;
+  /** What follows the type of a column that the database numbers. */
+  readonly identity: string;
+  /** True if `identity` also declares the primary key, so that no other column can be numbered. */
+  readonly identityIsKey?: boolean;
+  /** What follows the closing parenthesis of CREATE TABLE. */
+  readonly tableOptions?: string;
+  /** True if a foreign key may name a table that does not exist yet. Otherwise ALTER TABLE adds it later. */
+  readonly forwardReferences?: boolean;
+  /** A value, as `Dialect.encode` gave it, written out for the statements that take no parameters. */
+  literal(value: Primitive): string;
+  /** The statements that drop these quoted tables if they exist. They may refer to each other, and no other does. */
+  dropTables(tables: readonly string[]): string[];
+  /**
+   * For a database whose numbering ignores the keys given by hand: a query that moves it past one. Its parameters are
+   * the quoted table, the column's name and the key.
+   */
+  readonly advanceIdentity?: string;
+  /** Without it, `hdbc generate` has only what `describeTable` says, and so no keys. */
+  readonly catalog?: Catalog;
+}
