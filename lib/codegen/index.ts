@@ -1,0 +1,2 @@
+export { describeDrift } from './describe-drift';
+export { type GenerateOptions, generateTables } from './generate-tables';
