@@ -1,13 +1,20 @@
-import type { Class, Converter, Registry, SqlFragment } from '../../types';
+import type { Class, Converter, Registry } from '../../types';
 import { misuse } from '../connection';
-import { converterOf, t } from '../convert';
+import { converterOf, isConverter, t } from '../convert';
 import { isSqlFragment } from '../sql';
+import { SqlNull } from '../values';
 import type { ColumnOptions, ColumnSpec } from './column';
 import type { ColumnInfo } from './table-info';
 
-export function isConverter(value: unknown): value is Converter<unknown> {
-  const candidate = value as Partial<Converter<unknown>> | null | undefined;
-  return typeof candidate?.toSql === 'function' && typeof candidate.fromSql === 'function';
+/** Whether a converter reads NULL. One that does not say how it is stored is asked to. */
+export function acceptsNull(converter: Converter<unknown>): boolean {
+  if (converter.storage) return converter.storage.nullable === true;
+  try {
+    converter.fromSql(SqlNull);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Resolves one field of a definition. `where` starts its errors. */
@@ -20,7 +27,7 @@ export function columnInfo(
   }
   const resolve = (): Converter<unknown> => {
     const found = isConverter(type) ? type : converterOf(type as Class<object>, place.registry);
-    return options.nullable && !found.storage?.nullable ? t.nullable(found) : found;
+    return options.nullable && !acceptsNull(found) ? t.nullable(found) : found;
   };
   let converter: Converter<unknown> | undefined;
   return {
@@ -30,9 +37,9 @@ export function columnInfo(
     get converter(): Converter<unknown> {
       return (converter ??= resolve());
     },
-    nullable: options.nullable === true || (isConverter(type) && type.storage?.nullable === true),
+    nullable: options.nullable === true || (isConverter(type) && acceptsNull(type)),
     generated: options.generated === true ? 'identity' : options.generated ? 'always' : false,
-    expression: isSqlFragment(options.generated) ? (options.generated as SqlFragment) : undefined,
+    expression: isSqlFragment(options.generated) ? options.generated : undefined,
     default: defaultOf(options),
     sqlType: options.sqlType,
   };

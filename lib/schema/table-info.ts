@@ -88,13 +88,21 @@ export function columnsNamed(
   });
 }
 
-/** The value of a column in a row, or undefined. What every object inherits, such as `constructor`, is no value. */
+/** Reads a path of fields, or gives undefined. What every object inherits, such as `constructor`, is no value. */
+export function fieldReader([key, ...rest]: readonly string[]): (row: object) => unknown {
+  const read: (row: object) => unknown =
+    key in Object.prototype
+      ? (row) => (Object.hasOwn(row, key) ? (row as Record<string, unknown>)[key] : undefined)
+      : (row) => (row as Record<string, unknown>)[key];
+  if (rest.length === 0) return read;
+  const readRest = fieldReader(rest);
+  return (row) => {
+    const record = read(row);
+    return typeof record === 'object' && record !== null ? readRest(record) : undefined;
+  };
+}
+
+/** The value of a column in a row, or undefined. */
 export function valueAt(row: unknown, column: ColumnInfo): unknown {
-  let value = row;
-  for (const key of column.path) {
-    if (value === null || typeof value !== 'object') return undefined;
-    if (key in Object.prototype && !Object.hasOwn(value, key)) return undefined;
-    value = (value as Record<string, unknown>)[key];
-  }
-  return value;
+  return typeof row === 'object' && row !== null ? fieldReader(column.path)(row) : undefined;
 }

@@ -2,12 +2,22 @@ import type { Column, ColumnTrait, ValueOf } from './column';
 import type { Embedded } from './embedded';
 
 declare const phantom: unique symbol;
+declare const rows: unique symbol;
+
+/** A table, by the type of its rows alone. */
+export interface TableOf<Row> {
+  readonly [rows]: Row;
+}
 
 /**
  * A table or view, made by `defineTable`. `Key` is the fields of its primary key, and `Unique` holds one tuple of
  * fields for each further unique key. It has no properties, so no field name can collide with one.
  */
-export interface Table<F = unknown, Key extends string = string, Unique extends readonly string[] = readonly string[]> {
+export interface Table<
+  F = unknown,
+  Key extends string = string,
+  Unique extends readonly string[] = readonly string[],
+> extends TableOf<RecordOf<F>> {
   readonly [phantom]: { readonly fields: F; readonly key: Key; readonly unique: Unique };
 }
 

@@ -2,6 +2,7 @@ import type { Dialect, Isolation, Primitive, SqlColDesc, SqlTypeId, SqlValue, Tr
 import { fromSql, t } from '../convert';
 import { storedText } from '../values';
 import { standardQuoting } from './identifiers';
+import { standardQueries } from './standard-queries';
 
 /** Each isolation level as SQL spells it. */
 export const ISOLATION_SQL: Readonly<Record<Isolation, string>> = {
@@ -88,6 +89,7 @@ export const ansiDialect: Dialect = {
   transactions: { begin: (mode) => [startTransaction(mode)] },
   quoteId: standardQuoting.quoteId,
   encode,
+  queries: standardQueries,
   async listTables(query) {
     const rows = await query(
       `SELECT table_schema, table_name, CASE WHEN table_schema = CURRENT_SCHEMA THEN 1 ELSE 0 END

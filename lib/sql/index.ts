@@ -6,3 +6,4 @@ export { amend, misuse, OUTCOME_UNKNOWN, SqlError, type SqlErrorFields } from '.
 export { isSqlFragment, paramsOf, scriptOf, sql, textOf, type SqlTemplate } from './sql-template';
 export { listedNames, resolveTable } from './table-names';
 export { standardLiteral } from './standard-literal';
+export { castTo, infix, limitClause, onConflict, standardQueries } from './standard-queries';

@@ -1,6 +1,7 @@
 import type { Dialect } from '../../../types';
 import { encode } from './encode';
 import { errorKind } from './error-kind';
+import { mysqlQueries } from './queries';
 import { mysqlSchema } from './schema';
 import { storageCheck } from './storage-check';
 import { describeTable, listTables } from './tables';
@@ -46,5 +47,6 @@ export const mysqlDialect: Dialect = {
   errorKind,
   listTables,
   describeTable,
+  queries: mysqlQueries,
   schema: mysqlSchema,
 };

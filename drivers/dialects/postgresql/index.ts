@@ -2,6 +2,7 @@ import type { Dialect } from '../../../types';
 import { standardQuoting, startTransaction } from '../../../lib/sql';
 import { describeType } from './describe-type';
 import { encode } from './encode';
+import { postgresqlQueries } from './queries';
 import { postgresqlSchema } from './schema';
 import { describeTable, listTables } from './tables';
 import { textDecoder } from './text-decoder';
@@ -41,5 +42,6 @@ export const postgresqlDialect: Dialect & Required<Pick<Dialect, 'textDecoder' |
     seState === '57014' && seErrorMsg.includes('timeout') ? 'timeout' : undefined,
   listTables,
   describeTable,
+  queries: postgresqlQueries,
   schema: postgresqlSchema,
 };

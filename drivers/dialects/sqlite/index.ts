@@ -3,6 +3,7 @@ import type { Dialect, SqlColDesc } from '../../../types';
 import { describeType } from './describe-type';
 import { encode } from './encode';
 import { errorKind } from './error-kind';
+import { sqliteQueries } from './queries';
 import { sqliteSchema } from './schema';
 import { storageCheck } from './storage-check';
 import { describeTable, listTables } from './tables';
@@ -23,5 +24,6 @@ export const sqliteDialect: Dialect &
   listTables,
   describeTable,
   describeType,
+  queries: sqliteQueries,
   schema: sqliteSchema,
 };

@@ -1,0 +1,119 @@
+import { castTo, infix, limitClause, onConflict, standardQueries } from '../../../lib/sql';
+import { SqlString, valueText } from '../../../lib/values';
+import type { ListParameter, QueryDialect, SqlFunction, StorageKind } from '../../../types';
+import { extremeOfKeyed, isDecimalKind, keyedBy, NOT_A_DECIMAL } from '../stored-text';
+import {
+  decimalArithmetic,
+  decimalSum,
+  decimalText,
+  fail,
+  given,
+  keyedDecimal,
+  sortableDecimal,
+} from './query-decimals';
+
+const isText = (kind: StorageKind | undefined): boolean => kind === 'string' || kind === 'char';
+const isStoredDecimal = (kind: StorageKind | undefined): boolean =>
+  isDecimalKind(kind) || kind === 'bigint' || kind === 'word64';
+
+const text: SqlFunction = (operand) => `(${operand} COLLATE BINARY)`;
+
+const ZONE = `ltrim(substr(x, 20), '.0123456789')`;
+const UTC_SECONDS = `strftime('%Y%m%d%H%M%S', substr(x, 1, 19) || ${ZONE})`;
+
+// The fraction is kept apart, since SQLite's date functions would round it to milliseconds.
+const INSTANT =
+  `CASE WHEN x IS NOT NULL THEN coalesce(${UTC_SECONDS}, ${fail('a zoned time is not in the stored format')}) || ` +
+  `rtrim(replace(substr(x, 20), ${ZONE}, ''), '.0') END`;
+
+const instant: SqlFunction = (operand) => given({ x: operand }, INSTANT);
+
+// LIKE ignores case and GLOB does not. Once GLOB's own wildcards are in brackets, [B], [P] and [U] cannot occur, and
+// stand in for the escaped characters.
+const LIKE_TO_GLOB = [
+  ['[', '[[]'],
+  ['*', '[*]'],
+  ['?', '[?]'],
+  ['\\\\', '[B]'],
+  ['\\%', '[P]'],
+  ['\\_', '[U]'],
+  ['\\', ''],
+  ['%', '*'],
+  ['_', '?'],
+  ['[P]', '%'],
+  ['[U]', '_'],
+  ['[B]', '\\'],
+];
+
+const jsonList = (item: (text: string) => string): ListParameter => ({
+  encode: (values) => SqlString(`[${values.map((value) => item(valueText(value))).join()}]`),
+  contains: (list, operand) => `(${operand} IN (SELECT value FROM json_each(${list})))`,
+});
+
+const INTEGER_LIST = jsonList((digits) => digits);
+
+const NOT_AN_INTEGER = fail('a value has a fraction or is too large, so it is not an integer');
+
+/** SQLite 3.39 and later. */
+export const sqliteQueries: QueryDialect = {
+  ...standardQueries,
+  parameter: (placeholder) => placeholder,
+  listParameter: (kind) => (['int', 'int32', 'word32', 'int64'].includes(kind) ? INTEGER_LIST : undefined),
+  comparisonKeys(kind) {
+    if (isText(kind)) return { equality: text, order: text, collation: true };
+    if (kind === 'zonedTime') return keyedBy(instant);
+    return isStoredDecimal(kind) ? keyedBy(sortableDecimal) : {};
+  },
+  anyValue: (operand) => operand,
+  text,
+  like: (operand, pattern) =>
+    `(${operand} GLOB ${LIKE_TO_GLOB.reduce((sql, [from, to]) => `replace(${sql}, '${from}', '${to}')`, pattern)})`,
+  lowerAscii: (operand) => `lower(${operand})`,
+  arithmetic(tree, family) {
+    if (family === 'decimal') return decimalArithmetic(tree);
+    // A column of NUMERIC affinity keeps 2.0 as the integer 2.
+    if (family === 'double') return infix(tree, {}, castTo('REAL'));
+    const result = infix(tree, { rem: '%' });
+    return `CASE typeof(${result}) WHEN 'real' THEN ${fail('integer overflow')} ELSE ${result} END`;
+  },
+  sum: (operand, family, aggregate) =>
+    family === 'decimal' ? decimalSum(operand, aggregate) : aggregate('SUM', operand),
+  extreme(name, operand, kind, aggregate) {
+    if (isStoredDecimal(kind)) return extremeOfKeyed(name, keyedDecimal(operand), aggregate);
+    if (kind === 'zonedTime') return extremeOfKeyed(name, given({ x: operand }, `${INSTANT} || ' ' || x`), aggregate);
+    return aggregate(name, isText(kind) ? text(operand) : operand);
+  },
+  casts: {
+    'integer to double': castTo('REAL'),
+    'decimal to double': castTo('REAL'),
+    'integer to decimal': (operand) => operand,
+    'text to decimal': (operand) =>
+      given(
+        { x: operand },
+        `iif(x GLOB '*[^0-9.+-]*' OR x GLOB '?*[+-]*' OR x GLOB '*.*.*' OR x NOT GLOB '*[0-9]*', ${fail(NOT_A_DECIMAL)}, x)`,
+      ),
+    'decimal to integer': (operand) =>
+      given(
+        { s: decimalText(operand) },
+        `iif(s GLOB '*.*[^0]*' OR typeof(substr(s, 1, instr(s || '.', '.') - 1) + 0) = 'real', ${NOT_AN_INTEGER}, CAST(s AS INTEGER))`,
+      ),
+    'double to integer': (operand) =>
+      `iif(${operand} <> CAST(${operand} AS INTEGER), ${NOT_AN_INTEGER}, CAST(${operand} AS INTEGER))`,
+    'boolean to integer': (operand) => operand,
+    'integer to text': castTo('TEXT'),
+    'decimal to text': decimalText,
+    'uuid to text': (operand) => operand,
+    'localDate to text': (operand) => `date(${operand})`,
+    // Only the digits are taken, since date() would round 23:59:59.9999 up to the next day.
+    'localTime to localDate': (operand) => `substr(${operand}, 1, 10)`,
+    'utcTime to localDate': (operand) => `substr(${operand}, 1, 10)`,
+  },
+  usesSubqueries: true,
+  snapshotUpdate: 'FROM (SELECT 1)',
+  explain: 'EXPLAIN',
+  limit: limitClause('-1'),
+  onlyValue: (query, column) =>
+    `(SELECT iif(count(*) > 1, ${fail('a scalar subquery gave more than one row')}, max(${column})) FROM (SELECT * FROM ${query} LIMIT 2))`,
+  widest: (operand) => operand,
+  upsert: onConflict,
+};

@@ -1,0 +1,42 @@
+import type { CteNode, SelectNode } from '../nodes/query-node';
+import { nameOf } from '../nodes/value-type';
+import { compileQuery } from './compile-query';
+import { compileSelect, type Present } from './compile-select';
+import { equalityKey, needsKey } from './keys';
+import { derivedScope, innerScope, type Scope } from './scope';
+
+function compileRecursion({ query, recursion, layout }: CteNode, name: string, scope: Scope): string {
+  const { unit } = scope;
+  const { self, step, all } = recursion!;
+  const keyed = layout.columns.find(({ type }) => needsKey(type, unit));
+  if (keyed && !all) {
+    unit.refuse(`distinct recursion on ${nameOf(keyed.type)}`, `leave "${keyed.label}" out, and join it to the result`);
+  }
+  // The start alone decides the types of the columns, so they must hold whatever the steps will make.
+  const present: Present = (sql, type) => {
+    const { storage } = type.converter;
+    const wide = storage ? unit.queries.widest(sql, storage) : sql;
+    return needsKey(type, unit) ? wide : equalityKey(wide, type, unit);
+  };
+  const start = compileSelect(query as SelectNode, scope, present);
+  return `${start} UNION${all ? ' ALL' : ''} ${compileSelect(step, innerScope(scope, { recursion: { self, name } }), present)}`;
+}
+
+/** What stands in FROM for a common table expression: its name or, if it reads an outer query, a subquery. */
+export function compileCte(node: CteNode, outer: Scope): string {
+  const { unit } = outer;
+  const ctes = unit.ctes!;
+  const known = ctes.names.get(node);
+  if (known) return known;
+
+  // The prefix keeps it from hiding a table.
+  const name = unit.alias('hdbc_cte');
+  let isCorrelated = false;
+  const scope = innerScope(derivedScope(outer, 'a CTE'), { escape: () => (isCorrelated = true) });
+  const definition = `${name} AS (${node.recursion ? compileRecursion(node, name, scope) : compileQuery(node.query, scope)})`;
+  if (isCorrelated) return `(WITH ${node.recursion ? 'RECURSIVE ' : ''}${definition} SELECT * FROM ${name})`;
+  ctes.names.set(node, name);
+  ctes.definitions.push(definition);
+  ctes.recursive ||= node.recursion !== undefined;
+  return name;
+}

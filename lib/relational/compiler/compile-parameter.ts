@@ -1,0 +1,46 @@
+import type { SqlValue } from '../../../types';
+import { misuse } from '../../connection';
+import { ConvertError, SqlInt64 } from '../../values';
+import type { ExprNode, Parameter } from '../nodes/expr-node';
+import { writerOf } from '../nodes/value-type';
+import type { Compilation } from './compilation';
+
+export const isBound = ({ op }: ExprNode): boolean => op.kind === 'parameter' || op.kind === 'value';
+
+export function readParameter({ read, label }: Parameter, params: object): unknown {
+  const value = read(params);
+  if (value === undefined) throw misuse(`${label} is missing or undefined; give it a value`);
+  return value;
+}
+
+export function binderOf(node: ExprNode): (params: object) => SqlValue {
+  const { op } = node;
+  if (op.kind === 'value') return () => op.value;
+  const write = writerOf(node.type.converter);
+  return (params) => write(readParameter(op as Parameter, params));
+}
+
+export const labelOf = ({ op }: ExprNode): string => (op.kind === 'parameter' ? op.label : 'a value');
+
+/** The placeholder of a parameter or value, which leaves its type to the database. */
+export function barePlaceholder(node: ExprNode, unit: Compilation): string {
+  return unit.placeholder(node, () => ({ label: labelOf(node), bind: binderOf(node) }));
+}
+
+export function typedPlaceholder(node: ExprNode, unit: Compilation, besideColumn = false): string {
+  const { storage } = node.type.converter;
+  const placeholder = barePlaceholder(node, unit);
+  return storage ? unit.queries.parameter(placeholder, storage, besideColumn) : placeholder;
+}
+
+/** A limit or an offset. The databases disagree on what a negative or null one means. */
+export function compileRowCount(count: number | ExprNode | undefined, unit: Compilation): string | undefined {
+  if (typeof count !== 'object') return count?.toString();
+  const convert = binderOf(count);
+  const bind = (params: object): SqlValue => {
+    const converted = convert(params);
+    if (converted.tag !== 'SqlNull' && Number(converted.value) >= 0) return converted;
+    throw new ConvertError('a limit or an offset cannot be negative or null');
+  };
+  return unit.placeholder({}, () => ({ label: labelOf(count), bind, sample: SqlInt64(0n) }));
+}

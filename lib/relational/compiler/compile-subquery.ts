@@ -1,0 +1,33 @@
+import type { ExprNode } from '../nodes/expr-node';
+import { asSelect, selectFrom } from '../nodes/projection';
+import { isPaged, isSingleRow, type QueryNode } from '../nodes/query-node';
+import { familyOf, type ValueType } from '../nodes/value-type';
+import { mixesEnum } from './compile-comparison';
+import { compileExpr } from './compile-expr';
+import { compileQuery } from './compile-query';
+import { keysFor } from './keys';
+import type { Scope } from './scope';
+import type { Present } from './compile-select';
+
+export function compileSubquery(query: QueryNode, scope: Scope, present?: Present): string {
+  scope.unit.subqueries++;
+  return `(${compileQuery(query, scope, present)})`;
+}
+
+export function compileScalar(query: QueryNode, scope: Scope): string {
+  const { unit } = scope;
+  const sql = compileSubquery(query, scope);
+  const hasAtMostOne = isSingleRow(query) || (query.kind === 'select' && query.limit === 1);
+  return hasAtMostOne ? sql : (unit.queries.onlyValue?.(sql, unit.id(query.layout.columns[0].name)) ?? sql);
+}
+
+export function compileInQuery(operand: ExprNode, query: QueryNode, as: ValueType, scope: Scope): string {
+  const { unit } = scope;
+  const { equality, hidesIndex } = keysFor(as, unit);
+  const key = equality ?? (mixesEnum([operand.type, query.layout.columns[0].type]) ? unit.queries.text : undefined);
+  const sql = compileExpr(operand, scope);
+  // Not every database takes a LIMIT directly under IN. The sides of a set operation have their text unified already.
+  const isReady = query.kind === 'set' && (!key || familyOf(as) === 'text');
+  const rows = isReady ? query : query.kind === 'select' && isPaged(query) ? selectFrom(query) : asSelect(query);
+  return `(${key && !hidesIndex ? key(sql) : sql} IN ${compileSubquery(rows, scope, key && ((column) => key(column)))})`;
+}

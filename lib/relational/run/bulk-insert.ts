@@ -1,0 +1,60 @@
+import type { CallOptions, Database } from '../../../types';
+import { misuse, startClock } from '../../connection';
+import { atomically } from '../../pool';
+import { type InsertOf, isTable, type Table } from '../../schema';
+import type { Runnable } from '../compiler/runnable';
+import type { InsertNode } from '../writes/compile-insert';
+import { insertInto } from '../writes/insert';
+import type { Returning } from '../writes/returning';
+import { BulkRows } from './bulk-rows';
+import { BulkWriter } from './bulk-writer';
+
+type Rows<Row> = Iterable<NoInfer<Row>> | AsyncIterable<NoInfer<Row>>;
+
+/**
+ * Inserts any number of rows in order, all or nothing, and gives how many were written. In place of the table it takes
+ * `insertInto(table)` with `onConflict` or `returning`; with the latter it gives the rows.
+ */
+export function bulkInsert<Row, Params>(
+  db: Database,
+  insert: Returning<Row, Params>,
+  rows: Rows<Params>,
+  options?: CallOptions,
+): Promise<Row[]>;
+export function bulkInsert<Params>(
+  db: Database,
+  insert: Runnable<'insert', unknown, Params>,
+  rows: Rows<Params>,
+  options?: CallOptions,
+): Promise<number>;
+export function bulkInsert<T extends Table>(
+  db: Database,
+  table: T,
+  rows: Rows<InsertOf<T>>,
+  options?: CallOptions,
+): Promise<number>;
+export async function bulkInsert(
+  db: Database,
+  into: unknown,
+  rows: Rows<unknown>,
+  callOptions?: CallOptions,
+): Promise<unknown> {
+  const node = ((isTable(into) ? insertInto(into) : into) as { insert?: InsertNode } | undefined)?.insert;
+  if (node?.source?.kind !== 'params')
+    throw misuse('bulkInsert takes a table, or insertInto(table) without values or from');
+  if (typeof rows !== 'object' || rows === null || !(Symbol.iterator in rows || Symbol.asyncIterator in rows)) {
+    throw misuse('bulkInsert takes its rows as an array or another iterable');
+  }
+  const options = startClock(callOptions);
+  return atomically(db, async (tx) => {
+    const chunk = new BulkRows(node.target.table);
+    const writer = new BulkWriter(tx, node, options);
+    if (Symbol.iterator in rows) {
+      for (const row of rows) if (chunk.add(row)) await writer.write(chunk.take());
+    } else {
+      for await (const row of rows) if (chunk.add(row)) await writer.write(chunk.take());
+    }
+    await writer.write(chunk.take());
+    return node.returned ? writer.returned : writer.changes;
+  });
+}

@@ -1,0 +1,133 @@
+import type { CallOptions, Dialect, IConnection, QueryDialect, SqlValue } from '../../../types';
+import { changeCounter, dialectOf } from '../../connection';
+import { collect, executeBatch, readRows } from '../../query';
+import type { ColumnInfo } from '../../schema';
+import { standardQueries } from '../../sql';
+import { uncheckedValue } from '../../values';
+import { Compilation } from '../compiler/compilation';
+import { Plan } from '../compiler/plan';
+import { compileInsert, compileInsertOf, type InsertNode } from '../writes/compile-insert';
+import type { Run } from './bulk-rows';
+import { withoutSkipped } from './run';
+
+/** Shorter runs than this are merged, with DEFAULT for what a row leaves out, to save round trips. */
+const SHORT_RUN = 16;
+
+/** Inserts chunks of rows in order, by the fastest path that the dialect has. */
+export class BulkWriter {
+  changes = 0;
+  readonly returned: unknown[] = [];
+  private readonly dialect: Dialect;
+  private readonly queries: QueryDialect;
+  private readonly plans = new Map<string, Plan>();
+  /** A statement cannot update one row twice, so rows that may update go one by one. */
+  private readonly updates: boolean;
+
+  constructor(
+    private readonly tx: IConnection,
+    private readonly node: InsertNode,
+    private readonly options: CallOptions | undefined,
+  ) {
+    this.dialect = dialectOf(tx);
+    this.queries = this.dialect.queries ?? standardQueries;
+    const update = node.conflict?.update;
+    this.updates = update === 'given' || (update?.size ?? 0) > 0;
+  }
+
+  async write(runs: readonly Run[]): Promise<void> {
+    const rows = runs.reduce((count, run) => count + run.rows, 0);
+    const isMixed = runs.length > 1 && rows / runs.length < SHORT_RUN && runs.some((run) => run.stored.length > 0);
+    if (isMixed && this.queries.defaultInValues && !this.updates) return this.writeMixed(runs);
+    for (const run of runs) await (this.suitsArrays(run) ? this.writeArrays(run) : this.writeValues(run));
+  }
+
+  private suitsArrays({ stored }: Run): boolean {
+    // An array of arrays would be flattened, and a converter without a storage may make one.
+    const areFlat =
+      stored.length > 0 && stored.every(({ converter }) => (converter.storage?.kind ?? 'array') !== 'array');
+    return this.queries.rowsOfArrays !== undefined && areFlat && !this.updates;
+  }
+
+  private writeArrays({ presence, given, stored, values, rows }: Run): Promise<void> {
+    const arrays = stored.map((_, column) => {
+      const items = new Array<SqlValue>(rows);
+      for (let row = 0; row < rows; row++) items[row] = values[row * stored.length + column];
+      return uncheckedValue('SqlArray', items);
+    });
+    const body = (unit: Compilation): string =>
+      this.queries.rowsOfArrays!(
+        unit.tableName(this.node.target.table),
+        stored.map(({ name }) => unit.id(name)),
+      );
+    return this.execute(this.planFor(`${presence} arrays`, stored, given, body), [arrays]);
+  }
+
+  private rowsPerStatement(width: number): number {
+    // The conflict and returning clauses may have parameters of their own.
+    const fitting = Math.floor((this.dialect.maxParameters * 0.9) / width);
+    return this.updates || width === 0 ? 1 : Math.max(1, Math.min(this.queries.rowsPerInsert, fitting));
+  }
+
+  private async writeValues({ presence, given, stored, values, rows }: Run): Promise<void> {
+    const width = stored.length;
+    const most = this.rowsPerStatement(width);
+    const tuple = `(${stored.map(() => '?').join(', ')})`;
+    for (let done = 0; done < rows;) {
+      const size = Math.min(most, rows - done);
+      const batch: SqlValue[][] = [];
+      for (; done + size <= rows; done += size) batch.push(values.slice(done * width, (done + size) * width));
+      const body = (): string => `VALUES ${new Array(size).fill(tuple).join(', ')}`;
+      await this.execute(this.planFor(`${presence} ${size}`, stored, given, body), batch);
+    }
+  }
+
+  private async writeMixed(runs: readonly Run[]): Promise<void> {
+    const columns = this.node.target.table.columns.filter((column) => runs.some((run) => run.stored.includes(column)));
+    const rows = runs.flatMap(({ stored, values, rows }) => {
+      const tuple = `(${columns.map((column) => (stored.includes(column) ? '?' : 'DEFAULT')).join(', ')})`;
+      return Array.from({ length: rows }, (_, row) => ({
+        tuple,
+        values: values.slice(row * stored.length, (row + 1) * stored.length),
+      }));
+    });
+    const most = this.rowsPerStatement(columns.length);
+    for (let done = 0; done < rows.length; done += most) {
+      const part = rows.slice(done, done + most);
+      const plan = this.compile(columns, columns, () => `VALUES ${part.map(({ tuple }) => tuple).join(', ')}`);
+      await this.execute(plan, [part.flatMap(({ values }) => values)]);
+    }
+  }
+
+  private planFor(key: string, ...parts: Parameters<BulkWriter['compile']>): Plan {
+    let plan = this.plans.get(key);
+    if (!plan) this.plans.set(key, (plan = this.compile(...parts)));
+    return plan;
+  }
+
+  /** The placeholders of `body` have no slots. They come first, before those of the clauses after it. */
+  private compile(
+    stored: readonly ColumnInfo[],
+    given: readonly ColumnInfo[],
+    body: (unit: Compilation) => string,
+  ): Plan {
+    const unit = new Compilation(this.dialect, {});
+    return new Plan(
+      stored.length > 0 ? compileInsertOf(this.node, stored, given, body(unit), unit) : compileInsert(this.node, unit),
+      unit,
+    );
+  }
+
+  private async execute(plan: Plan, batch: SqlValue[][]): Promise<void> {
+    const { tx, options } = this;
+    const rest = plan.bind({});
+    for (const values of batch) values.push(...rest);
+    if (this.node.returned || plan.marksSkipped) {
+      for (const values of batch) {
+        const rows = withoutSkipped(await readRows(tx, plan.sql, values, plan.reader, options));
+        this.changes += rows.length;
+        if (this.node.returned) this.returned.push(...rows);
+      }
+    } else if (batch.length === 1) this.changes += await collect(tx, plan.sql, batch[0], changeCounter, options);
+    else this.changes += await executeBatch(tx, plan.sql, batch, options);
+  }
+}
