@@ -38,10 +38,8 @@ function columnType({ kind }: Storage, { id, keyWidth }: ColumnUse): ColumnDefin
   return { type: `VARCHAR(${length})`, check: `CHAR_LENGTH(${id}) < ${length}` };
 }
 
-// What a backslash means depends on sql_mode; in hexadecimal it means itself.
 function literal(value: Primitive): string {
-  const escapes = typeof value === 'string' && value.includes('\\');
-  return escapes ? `_utf8mb4 ${standardLiteral(Buffer.from(value))}` : standardLiteral(value);
+  return standardLiteral(typeof value === 'string' ? value.replaceAll('\\', '\\\\') : value);
 }
 
 export const mysqlSchema: SchemaDialect = {

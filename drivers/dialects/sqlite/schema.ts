@@ -18,6 +18,7 @@ export const sqliteSchema: SchemaDialect = {
   // Without AUTOINCREMENT the key of a deleted last row is given out again, unlike on the other databases.
   identity: 'PRIMARY KEY AUTOINCREMENT',
   identityIsKey: true,
+  transactional: true,
   forwardReferences: true,
   literal: standardLiteral,
   // A drop first deletes the rows. The pragma, which ends with the transaction, lets tables in a cycle go one by one.

@@ -1,0 +1,121 @@
+import type { CallOptions, Database, IConnection } from '../../types';
+import { dialectOf, misuse, startClock } from '../connection';
+import { atomically, withConnection } from '../pool';
+import { quickQuery } from '../query';
+import { catalogQuery, type ReferenceInfo, standardSchema, type TableInfo } from '../schema';
+import { dependencyOrder } from './dependency-order';
+import type { EntitySource } from './entity';
+import { entityInfo } from './entity-info';
+import { persistenceError } from './persistence-error';
+import { isSameTable } from './same-table';
+import { quotedName, TableSql } from './table-sql';
+
+type Sources = EntitySource | readonly EntitySource[];
+
+/** Each table once, after those that it refers to. */
+function tablesOf(sources: Sources): TableInfo[] {
+  const given = [sources].flat().map((source) => entityInfo(source).info);
+  const view = given.find((table) => table.view);
+  if (view) throw misuse(`"${view.name}" is a view, which its definition cannot create; leave it out`);
+  const among = (table: TableInfo): TableInfo[] => given.filter((each) => isSameTable(each, table)).slice(0, 1);
+  return dependencyOrder(given.flatMap(among), (table) => table.references.flatMap((each) => among(each.table)));
+}
+
+/** Asks the catalogue which of the tables exist, and gives each with its schema as the catalogue's keys spell it. */
+async function existing(conn: IConnection, tables: readonly TableInfo[]): Promise<Map<TableInfo, string | null>> {
+  const listed = await dialectOf(conn).listTables((sql, params) => quickQuery(conn, sql, params));
+  return new Map(
+    tables.flatMap((table) => {
+      const found = listed.find(
+        (each) => each.name === table.name && (table.schema ? each.schema === table.schema : each.visible),
+      );
+      return found ? [[table, found.visible ? null : found.schema] as const] : [];
+    }),
+  );
+}
+
+/** A reference that closes a cycle is added once its target exists, unless its table is there already and is kept. */
+async function creation(conn: IConnection, tables: readonly TableInfo[], keep: boolean): Promise<string[]> {
+  const dialect = dialectOf(conn);
+  const isEarly = ({ table }: ReferenceInfo, at: number): boolean =>
+    !dialect.schema?.forwardReferences && tables.findIndex((each) => isSameTable(each, table)) > at;
+  const hasCycle = tables.some((table, at) => table.references.some((reference) => isEarly(reference, at)));
+  const kept = keep && hasCycle ? await existing(conn, tables) : undefined;
+  const additions: string[] = [];
+  const creations = tables.map((table, at) => {
+    const sql = new TableSql(table, dialect);
+    const late = table.references.filter((reference) => isEarly(reference, at));
+    if (!kept?.has(table)) additions.push(...late.map((reference) => sql.addForeignKey(reference)));
+    return sql.create(table.references.filter((reference) => !late.includes(reference)));
+  });
+  return [...creations, ...additions];
+}
+
+/** Left to themselves, the databases would refuse such a drop, leave orphans, or delete the other table's rows. */
+async function refuseReferenced(conn: IConnection, tables: readonly TableInfo[]): Promise<void> {
+  const catalog = dialectOf(conn).schema?.catalog;
+  if (!catalog) return;
+  const present = [...(await existing(conn, tables))];
+  if (present.length === 0) return;
+  const isDropped = (other: { schema: string | null; table: string }): boolean =>
+    present.some(([{ name }, schema]) => name === other.table && schema === other.schema);
+  const key = (await catalog.readKeys(catalogQuery(conn))).find(
+    (part) => part.target && isDropped(part.target) && !isDropped(part),
+  );
+  if (key) {
+    throw misuse(
+      `table "${key.target!.table}" cannot be dropped while "${key.table}" refers to it; give setupTableFor both in one array`,
+    );
+  }
+}
+
+async function change(
+  conn: IConnection,
+  tables: readonly TableInfo[],
+  drop: boolean,
+  options?: CallOptions,
+): Promise<void> {
+  const dialect = dialectOf(conn);
+  // Every statement is written before the first is run, so that a definition that is refused drops nothing.
+  const statements = await creation(conn, tables, !drop);
+  if (drop) {
+    await refuseReferenced(conn, tables);
+    const names = tables.map((table) => quotedName(table, dialect)).reverse();
+    statements.unshift(...(dialect.schema ?? standardSchema).dropTables(names));
+  }
+  for (const statement of statements) await conn.run(statement, [], options);
+}
+
+async function changeAll(db: Database, sources: Sources, drop: boolean, callOptions?: CallOptions): Promise<void> {
+  try {
+    const options = startClock(callOptions);
+    const tables = tablesOf(sources);
+    if (tables.length === 0) return;
+    const work = (conn: IConnection): Promise<void> => change(conn, tables, drop, options);
+    await withConnection(
+      db,
+      (conn) => (dialectOf(conn).schema?.transactional ? atomically(conn, work) : work(conn)),
+      options,
+    );
+  } catch (error) {
+    throw persistenceError(error);
+  }
+}
+
+/** Creates a table, or several in any order. One that exists is left as it is, with its rows. */
+export function createTableFor(
+  db: Database,
+  sources: EntitySource | readonly EntitySource[],
+  options?: CallOptions,
+): Promise<void> {
+  return changeAll(db, sources, false, options);
+}
+
+/** Drops a table, or several in any order, with all rows, and creates it anew. */
+export function setupTableFor(
+  db: Database,
+  sources: EntitySource | readonly EntitySource[],
+  options?: CallOptions,
+): Promise<void> {
+  return changeAll(db, sources, true, options);
+}

@@ -1,0 +1,15 @@
+export { createTableFor, setupTableFor } from './create-tables';
+export { defineEntity, type EntityOptions } from './define-entity';
+export { defineRelations } from './define-relations';
+export { deleteById, deleteMany, deleteOne } from './delete';
+export { entitiesFromRows } from './entities-from-rows';
+export type { Entity, EntityOf, EntitySource, NewEntityOf } from './entity';
+export { insert, insertMany, type InsertManyOptions } from './insert';
+export { ordinal } from './ordinal';
+export { persist } from './persist';
+export { PersistenceError, type PersistenceErrorKind } from './persistence-error';
+export type { GraphOf, Loaded, Model, With } from './relation-types';
+export { type PersistenceResult, safe } from './safe';
+export { saveGraph } from './save-graph';
+export { count, type LoadOptions, select, selectById, type SelectOptions, type Where } from './select';
+export { update, updateMany } from './update';

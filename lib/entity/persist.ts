@@ -1,0 +1,72 @@
+import type { CallOptions, Database, IConnection } from '../../types';
+import { dialectOf, SqlError, startClock } from '../connection';
+import { atomically } from '../pool';
+import { runQuery, runUpdate } from '../relational';
+import { valueAt } from '../schema';
+import { advancingIdentity } from './advance-identity';
+import type { EntityOf, EntitySource, NewEntityOf } from './entity';
+import { type EntityInfo, entityInfo, type Row } from './entity-info';
+import { insertRow } from './insert';
+import { keyMismatch, primaryKeyOf, requireKey } from './keys';
+import { persistenceError } from './persistence-error';
+import { updateRow } from './update';
+
+/** For a database without an upsert. */
+async function updateOrInsert(conn: IConnection, entity: EntityInfo, row: Row, options?: CallOptions): Promise<Row[]> {
+  const { statements } = entity;
+  const matched = await runUpdate(conn, statements.update(), row, options);
+  return await runQuery(conn, matched > 0 ? statements.byKey() : statements.insert(), row, options);
+}
+
+/**
+ * Two writers of one new row can race: in `updateOrInsert`, and on PostgreSQL for any unique key but the one that the
+ * upsert names. The row is there by then, so a second attempt updates it, and only a real duplicate fails twice.
+ */
+async function upsert(conn: IConnection, entity: EntityInfo, row: Row, options?: CallOptions): Promise<Row[]> {
+  const { queries, transactions } = dialectOf(conn);
+  const attempt = (on: IConnection): Promise<Row[]> =>
+    queries?.upsert ? runQuery(on, entity.statements.upsert(), row, options) : updateOrInsert(on, entity, row, options);
+  const canRace = !queries?.upsert || (transactions.errorAborts && entity.info.uniqueKeys.length > 0);
+  if (!canRace) return await attempt(conn);
+  try {
+    return await atomically(conn, attempt);
+  } catch (error) {
+    if (error instanceof SqlError && error.kind === 'unique') return await attempt(conn);
+    throw error;
+  }
+}
+
+export async function persistRow(db: Database, entity: EntityInfo, row: Row, options?: CallOptions): Promise<Row> {
+  const key = primaryKeyOf(entity);
+  if (key.some((column) => (column.generated || column.default) && valueAt(row, column) === undefined)) {
+    return await insertRow(db, entity, row, options);
+  }
+  requireKey(entity, row);
+  const write = async (conn: IConnection): Promise<Row[]> => {
+    if (key.every((column) => column.generated !== 'always')) return await upsert(conn, entity, row, options);
+    // A key that only the database may write can name nothing but a row that exists.
+    await updateRow(conn, entity, row, options);
+    return await runQuery(conn, entity.statements.byKey(), row, options);
+  };
+  const found = await advancingIdentity(db, entity, [row], write, options);
+  if (found.length !== 1) throw keyMismatch(entity, found.length);
+  return found[0];
+}
+
+/**
+ * Inserts an entity or, if its primary key is taken, updates that row, in one atomic statement. Gives it as stored.
+ * An entity without its generated key is inserted.
+ */
+export async function persist<S extends EntitySource>(
+  db: Database,
+  source: S,
+  value: NoInfer<NewEntityOf<S>>,
+  options?: CallOptions,
+): Promise<EntityOf<S>> {
+  try {
+    const entity = entityInfo(source);
+    return entity.fromRow(await persistRow(db, entity, entity.toRow(value), startClock(options))) as EntityOf<S>;
+  } catch (error) {
+    throw persistenceError(error);
+  }
+}

@@ -1,0 +1,136 @@
+import type { CallOptions, Converter, IConnection } from '../../types';
+import { dialectOf } from '../connection';
+import { t } from '../convert';
+import {
+  and,
+  type Condition,
+  type Expr,
+  type From,
+  from,
+  inList,
+  param,
+  type Runnable,
+  runQuery,
+  sqlExpr,
+} from '../relational';
+import type { ColumnInfo } from '../schema';
+import { sql } from '../sql';
+import type { AnyTable } from './any-table';
+import type { EntityInfo, Relation, Row } from './entity-info';
+import { type KeyToken, tokenReader } from './keys';
+
+type Scope = Record<string, Record<string, Expr>>;
+
+/** A table on the way to the target, joined to the one before: `near` are that one's columns and `far` its own. */
+interface Hop {
+  readonly entity: EntityInfo;
+  readonly near: readonly ColumnInfo[];
+  readonly far: readonly ColumnInfo[];
+}
+
+/** Reads a relation for many owners at once. */
+export interface RelationQuery {
+  /** Tells apart the owners that get different rows. Null for one that gets none. */
+  tokenOf(owner: Row): KeyToken | null;
+  /** Whether that token is the target's key, so that a target that is already loaded need not be read. */
+  readonly isByTargetKey: boolean;
+  /** Gives each related row with its owner's token. No two of the owners have the same. */
+  run(
+    conn: IConnection,
+    owners: readonly Row[],
+    take: (token: KeyToken, row: Row) => void,
+    options?: CallOptions,
+  ): Promise<void>;
+}
+
+const fieldOf = (column: ColumnInfo): string => column.path[0];
+
+const all = ([first, ...rest]: Condition[]): Condition => rest.reduce((both, next) => and(both, next), first);
+
+/** The database's own equality, which is that of its foreign keys and indexes. */
+const sameKey = (one: Expr, other: Expr): Condition => sqlExpr(t.boolean, sql`${one} = ${other}`);
+
+const isSameList = (one: readonly ColumnInfo[], other: readonly ColumnInfo[]): boolean =>
+  one.length === other.length && one.every((column, at) => column === other[at]);
+
+/** Values that every database compares as JavaScript does. Text is not: 'abc' may well refer to 'ABC'. */
+const isInteger = ({ converter }: ColumnInfo): boolean => /^(int|word)/.test(converter.storage?.kind ?? '');
+
+/** The converter for the values that a column has, of which none is null. */
+function listOf({ converter }: ColumnInfo): Converter<unknown[]> {
+  return t.array({
+    name: converter.name?.replace(/^t\.nullable\((.*)\)$/, '$1'),
+    storage: converter.storage && { ...converter.storage, nullable: false },
+    toSql: (value) => converter.toSql(value),
+    fromSql: (value) => converter.fromSql(value),
+  });
+}
+
+/** The way from the owner to the target. Where the keys are not integers, the database matches them, in a join. */
+function hopsOf({ kind, owner, target, link, through }: Relation): Hop[] {
+  const [near, far] = kind === 'belongsTo' ? [link.from, link.to] : [link.to, link.from];
+  const hops = [{ entity: through?.entity ?? target, near, far }];
+  if (through) hops.push({ entity: target, near: through.link.from, far: through.link.to });
+  const key = owner.info.primaryKey;
+  return key.length === 0 || [...near, ...far].every(isInteger)
+    ? hops
+    : [{ entity: owner, near: key, far: key }, ...hops];
+}
+
+/** Takes one array of values for each column of the key. With several, it matches more rows than were asked for. */
+function statementOf({ kind, target, orderBy }: Relation, hops: readonly Hop[]): Runnable<'query', unknown, object> {
+  const [{ entity, near, far }, ...joins] = hops;
+  const columns = (scope: Scope, at: number, list: readonly ColumnInfo[]): Expr[] =>
+    list.map((each) => scope[`t${at}`][fieldOf(each)]);
+  let rows = from({ t0: entity.table as AnyTable }) as unknown as From<Scope>;
+  joins.forEach((hop, at) => {
+    const on = (scope: Scope): Condition => {
+      const others = columns(scope, at + 1, hop.far);
+      return all(columns(scope, at, hop.near).map((column, place) => sameKey(column, others[place])));
+    };
+    rows = rows.join({ [`t${at + 1}`]: hop.entity.table as AnyTable }, on) as unknown as From<Scope>;
+  });
+  const isAsked = (column: Expr, at: number): Condition =>
+    inList(column, param(`keys${at}`, listOf(near[at])) as never);
+  rows = rows.where((scope) => all(columns(scope, 0, far).map(isAsked)));
+
+  const last = `t${joins.length}`;
+  if (orderBy) rows = rows.orderBy((scope) => orderBy(scope[last] as never) as never);
+  if (kind === 'hasMany' && target.info.primaryKey.length > 0) {
+    rows = rows.orderBy((scope) => columns(scope, joins.length, target.info.primaryKey));
+  }
+  const keyOf = (scope: Scope): Scope[string] =>
+    Object.fromEntries(far.map((each) => [fieldOf(each), scope.t0[fieldOf(each)]]));
+  return rows.select((scope) => (joins.length === 0 ? scope.t0 : { key: keyOf(scope), row: scope[last] }));
+}
+
+function build(relation: Relation): RelationQuery {
+  const hops = hopsOf(relation);
+  const [{ near, far }] = hops;
+  const statement = statementOf(relation, hops);
+  const [tokenOf, farTokenOf] = [tokenReader(near), tokenReader(far)];
+  const isJoin = hops.length > 1;
+  return {
+    tokenOf,
+    isByTargetKey: !isJoin && isSameList(far, relation.target.info.primaryKey),
+    async run(conn, owners, take, options) {
+      const most = Math.floor(dialectOf(conn).maxParameters / near.length);
+      for (let start = 0; start < owners.length; start += most) {
+        const some = owners.slice(start, start + most);
+        const asked = new Set(some.map(tokenOf));
+        const lists = near.map((column, at) => [`keys${at}`, [...new Set(some.map((row) => row[fieldOf(column)]))]]);
+        for (const found of (await runQuery(conn, statement, Object.fromEntries(lists), options)) as Row[]) {
+          const token = farTokenOf(isJoin ? (found.key as Row) : found);
+          if (asked.has(token)) take(token!, isJoin ? (found.row as Row) : found);
+        }
+      }
+    },
+  };
+}
+
+const built = new WeakMap<Relation, RelationQuery>();
+
+export function relationQuery(relation: Relation): RelationQuery {
+  if (!built.has(relation)) built.set(relation, build(relation));
+  return built.get(relation)!;
+}

@@ -1,0 +1,55 @@
+import type { CallOptions, Database } from '../../types';
+import { startClock } from '../connection';
+import { atomically } from '../pool';
+import { runMany, runQuery, runUpdate } from '../relational';
+import type { EntitySource, KeyedEntityOf } from './entity';
+import { type EntityInfo, entityInfo, type Row } from './entity-info';
+import { batchMismatch, keyMismatch, requireKey, requireKeys } from './keys';
+import { persistenceError } from './persistence-error';
+
+/** Drivers count the rows that an update matched, so one that changes no value still finds its row. */
+export async function updateRow(db: Database, entity: EntityInfo, row: Row, options?: CallOptions): Promise<void> {
+  const matched = await runUpdate(db, entity.statements.update(), requireKey(entity, row), options);
+  if (matched !== 1) throw keyMismatch(entity, matched);
+}
+
+/** Writes an entity's fields to the row with its key. Fields that are left out keep their values. */
+export async function update<S extends EntitySource>(
+  db: Database,
+  source: S,
+  value: NoInfer<KeyedEntityOf<S>>,
+  options?: CallOptions,
+): Promise<void> {
+  try {
+    const entity = entityInfo(source);
+    await updateRow(db, entity, entity.toRow(value), options);
+  } catch (error) {
+    throw persistenceError(error);
+  }
+}
+
+/** Updates all of the entities, or none if one of them is not found or fails. */
+export async function updateMany<S extends EntitySource>(
+  db: Database,
+  source: S,
+  values: Iterable<NoInfer<KeyedEntityOf<S>>>,
+  callOptions?: CallOptions,
+): Promise<void> {
+  try {
+    const options = startClock(callOptions);
+    const entity = entityInfo(source);
+    const rows = requireKeys(entity, entity.toRows(values));
+    if (rows.length === 0) return;
+    await atomically(db, async (conn) => {
+      const matched = await runMany(conn, entity.statements.update(), rows, options);
+      if (matched === rows.length) return;
+      for (const [at, row] of rows.entries()) {
+        const found = await runQuery(conn, entity.statements.byKey(), row, options);
+        if (found.length !== 1) throw keyMismatch(entity, found.length, at);
+      }
+      throw batchMismatch(entity, rows.length, matched);
+    });
+  } catch (error) {
+    throw persistenceError(error);
+  }
+}
