@@ -94,8 +94,10 @@ export interface QueryDialect extends ExpressionDialect {
   /** A subquery in FROM may refer to the queries around the one that it belongs to. */
   readonly correlatedFrom: boolean;
   readonly updateReturning: boolean;
-  /** DEFAULT may stand in a row of VALUES. */
-  readonly defaultInValues: boolean;
+  /** PERCENT_RANK and CUME_DIST, to the full precision of a double. */
+  readonly relativeRanks: boolean;
+  /** What stands in a row of VALUES for a column's default, and for its next number, if anything can. */
+  readonly omittedValue?: { readonly default: string; readonly identity: string };
   /** Each assignment of an update sees those before it. */
   readonly sequentialAssignment?: boolean;
   /** What follows the table in an insert that gives no column. */

@@ -73,7 +73,7 @@ export const standardQueries: QueryDialect = {
   nullsOrdering: true,
   correlatedFrom: true,
   updateReturning: true,
-  defaultInValues: false,
+  relativeRanks: true,
   defaultRow: 'DEFAULT VALUES',
   limit: (count, offset) =>
     [offset && `OFFSET ${offset} ROWS`, count && `FETCH FIRST ${count} ROWS ONLY`].filter(Boolean).join(' '),

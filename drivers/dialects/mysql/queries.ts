@@ -66,6 +66,8 @@ const upsert: QueryDialect['upsert'] = ({ table, key, assignments }) => {
 export const mysqlQueries: QueryDialect = {
   ...standardQueries,
   parameter(placeholder, { kind }, besideColumn) {
+    // Left in the connection's collation, it might not convert to its neighbour's character set.
+    if (!besideColumn && (kind === 'string' || kind === 'char')) return text(placeholder);
     // As text, a wide integer would be compared as a double.
     const type = besideColumn && TYPES[kind] !== 'DECIMAL(65)' ? undefined : TYPES[kind];
     return type ? castTo(type)(placeholder) : placeholder;
@@ -112,7 +114,10 @@ export const mysqlQueries: QueryDialect = {
   nullsOrdering: false,
   correlatedFrom: false,
   updateReturning: false,
-  defaultInValues: true,
+  // These are cut to ten decimals.
+  relativeRanks: false,
+  // DEFAULT would be 0, which the session's mode stores as it is.
+  omittedValue: { default: 'DEFAULT', identity: 'NULL' },
   sequentialAssignment: true,
   defaultRow: '() VALUES ()',
   explain: 'EXPLAIN',

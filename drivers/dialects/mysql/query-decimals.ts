@@ -6,7 +6,10 @@ export const fail = (message: string): string => `(~0 + LENGTH('hdbc: ${message}
 
 export const concat = (parts: readonly string[]): string => `CONCAT(${parts.join(', ')})`;
 
-export const text: SqlFunction = (operand) => `(CONVERT(${operand} USING utf8mb4) COLLATE utf8mb4_nopad_bin)`;
+const AS_TEXT = ' USING utf8mb4) COLLATE utf8mb4_nopad_bin)';
+
+export const text: SqlFunction = (operand) =>
+  operand.startsWith('(CONVERT(') && operand.endsWith(AS_TEXT) ? operand : `(CONVERT(${operand}${AS_TEXT}`;
 
 const functions: TextFunctions = {
   concat,

@@ -102,7 +102,7 @@ export const postgresqlQueries: QueryDialect = {
   fullJoin: 'equality',
   bagOperations: true,
   groupingSets: true,
-  defaultInValues: true,
+  omittedValue: { default: 'DEFAULT', identity: 'DEFAULT' },
   explain: 'EXPLAIN',
   limit: limitClause('ALL'),
   widest: (operand, storage) => (isText(storage.kind) ? text(operand) : castTo(typeOf(storage))(operand)),

@@ -13,21 +13,40 @@ const functions: TextFunctions = {
   fail,
 };
 
+const columnsOf = (values: Record<string, string>): string =>
+  Object.entries(values)
+    .map(([name, sql]) => `${sql} AS ${name}`)
+    .join(', ');
+
 /** Evaluates `body` with names for some values, each computed once. */
-export function given(values: Record<string, string>, body: string): string {
-  const columns = Object.entries(values).map(([name, sql]) => `${sql} AS ${name}`);
-  return `(SELECT ${body} FROM (SELECT ${columns.join(', ')}))`;
+export const given = (values: Record<string, string>, body: string): string =>
+  `(SELECT ${body} FROM (SELECT ${columnsOf(values)}))`;
+
+/** Starts the result of `decimalArithmetic`, which is known to be text. */
+const COMPUTED = '(WITH "hdbc operands" AS ';
+
+/** A REAL in the fewest digits that give it back, as `t.decimal` reads it. The first case is the common one. */
+function storedText(x: string): string {
+  const inDigits = (count: number): string =>
+    `rtrim(rtrim(printf('%!.*f', ${count - 1} - substr(printf('%+.14e', ${x}), 19), ${x}), '0'), '.')`;
+  return (
+    `CASE WHEN typeof(${x}) <> 'real' THEN CAST(${x} AS TEXT) ` +
+    `WHEN ${x} = CAST(printf('%.15g', ${x}) AS REAL) ` +
+    `THEN iif(abs(${x}) BETWEEN 1e-4 AND 1e14, printf('%.15g', ${x}), ${inDigits(15)}) ` +
+    `WHEN ${x} = CAST(printf('%!.15e', ${x}) AS REAL) THEN ${inDigits(16)} ELSE ${inDigits(17)} END`
+  );
 }
 
-// The fewest digits that give the same REAL, as `t.decimal` reads it. The first case is the common one, and quick.
-const REAL_TEXT =
-  `CASE WHEN abs(x) BETWEEN 1e-4 AND 1e14 AND x = CAST(printf('%.15g', x) AS REAL) THEN printf('%.15g', x) ` +
-  `ELSE rtrim(rtrim(printf('%!.*f', max(1, CASE x WHEN CAST(printf('%.14e', x) AS REAL) THEN 14 ` +
-  `WHEN CAST(printf('%!.15e', x) AS REAL) THEN 15 ELSE 16 END - substr(printf('%.14e', abs(x)), 18)), x), '0'), '.') END`;
-
-/** The digits of a decimal, whether its column keeps it as TEXT, INTEGER or REAL. */
-export const decimalText: SqlFunction = (operand) =>
-  given({ x: operand }, `CASE typeof(x) WHEN 'real' THEN ${REAL_TEXT} ELSE CAST(x AS TEXT) END`);
+/**
+ * The digits of a decimal, whether its column keeps it as TEXT, INTEGER or REAL. It nests as little as it can: before
+ * 3.46, SQLite's parser has a stack of only 100.
+ */
+export const decimalText: SqlFunction = (operand) => {
+  if (operand.startsWith(COMPUTED)) return operand;
+  // A placeholder has no quotes or spaces, and is never bound as a REAL.
+  if (!/[".\s(]/.test(operand)) return `CAST(${operand} AS TEXT)`;
+  return /^[^ (]*$/.test(operand) ? storedText(operand) : given({ x: operand }, storedText('x'));
+};
 
 const KEY = decimalKey('s', partsOf('s', functions), functions);
 
@@ -55,9 +74,9 @@ export function decimalArithmetic(tree: Arithmetic): string {
   const digits = `printf('%0*d', k + 1, abs(n))`;
   const text = `iif(n < 0, '-', '') || iif(k = 0, abs(n), substr(${digits}, 1, length(${digits}) - k) || '.' || substr(${digits}, -k))`;
   const body = `CASE WHEN bad THEN ${fail(NOT_A_DECIMAL)} WHEN typeof(n) = 'real' THEN ${TOO_LONG} WHEN n IS NOT NULL THEN ${text} END`;
-  const columns = Object.entries(operands).map(([name, sql]) => `${sql} AS ${name}`);
-  // The LIMIT keeps SQLite from merging the subqueries, which would compute `n` and `k` at each use.
-  return `(SELECT ${body} FROM (SELECT ${integer} AS n, ${scale} AS k, ${irregular} AS bad FROM (SELECT ${columns.join(', ')}) LIMIT 1 OFFSET 0))`;
+  // The OFFSET keeps SQLite from merging the queries, which would compute `n` and `k` at each use.
+  const result = `SELECT ${columnsOf({ n: integer, k: scale, bad: irregular })} FROM "hdbc operands" LIMIT 1 OFFSET 0`;
+  return `${COMPUTED}(SELECT ${columnsOf(operands)}) SELECT ${body} FROM (${result}))`;
 }
 
 const BILLION = '1000000000';

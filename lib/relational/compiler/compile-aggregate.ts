@@ -33,9 +33,17 @@ export function compileWindow({ op }: ExprNode<WindowCall>, scope: Scope, place:
   const { unit } = scope;
   const partition = op.partition.map((each) => equalityKey(compileExpr(each, scope), each.type, unit));
   const order = op.order.map((term) => sortKey(compileExpr(term.node, scope), term, unit));
-  const window = [clause('PARTITION BY', partition), clause('ORDER BY', order)].join('').trim();
-  const over = (call: string): string => place(`${call} OVER (${window})`);
-  return typeof op.of === 'string' ? over(`${op.of}()`) : compileAggregate(op.of, scope, over);
+  const whole = clause('PARTITION BY', partition).trim();
+  const over = (call: string): string => place(`${call} OVER (${(whole + clause('ORDER BY', order)).trim()})`);
+  if (typeof op.of !== 'string') return compileAggregate(op.of, scope, over);
+  if (unit.queries.relativeRanks || (op.of !== 'PERCENT_RANK' && op.of !== 'CUME_DIST')) return over(`${op.of}()`);
+
+  const rows = place(`COUNT(*) OVER (${whole})`);
+  const [left, right] =
+    op.of === 'CUME_DIST'
+      ? [over('COUNT(*)'), rows]
+      : [`(${over('RANK()')} - 1)`, `COALESCE(NULLIF(${rows} - 1, 0), 1)`];
+  return unit.queries.arithmetic({ operator: '/', left, right }, 'double');
 }
 
 /** A clause with a space before it, or nothing if it has no items. */

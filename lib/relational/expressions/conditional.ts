@@ -34,8 +34,11 @@ type Branches<When> = readonly [readonly [When, unknown], ...(readonly [When, un
 
 type ExprValues<Results> = NonNullable<TypeOf<Extract<Results, AnyExpr>>>;
 
+/** Strings keep their literal types, so that they can be the members of an enumeration. */
+type Plain<T> = T extends string ? T : Wide<T>;
+
 /** The values of the expressions among some results, or else those of the plain values. */
-type ResultOf<Results> = [ExprValues<Results>] extends [never] ? Wide<NonNullable<Results>> : ExprValues<Results>;
+type ResultOf<Results> = [ExprValues<Results>] extends [never] ? Plain<NonNullable<Results>> : ExprValues<Results>;
 
 type First<B extends Branches<unknown>> = [NonNullable<B[0][1]>] extends [never] ? B[number][1] : B[0][1];
 

@@ -1,7 +1,7 @@
 import { misuse } from '../../connection';
 import { t } from '../../convert';
 import { type AggregateCall, ExprNode, type WindowCall } from '../nodes/expr-node';
-import { kindOf, typeOf, type ValueType } from '../nodes/value-type';
+import { typeOf, type ValueType } from '../nodes/value-type';
 import type { WindowFunction } from './aggregates';
 import type { AnyExpr, Expr } from './expr';
 import { expr, nodeOf } from './operands';
@@ -59,15 +59,7 @@ export function over<
     return windowed(node as ExprNode<AggregateCall>, node.type, node.operands);
   };
 
-  if (fn instanceof Ranking) {
-    const ranking = windowed(fn.name, fn.type, []);
-    // Without the cast, MariaDB cuts a fraction to ten decimals.
-    return expr(
-      kindOf(fn.type) === 'double'
-        ? new ExprNode({ kind: 'cast', name: 'decimal to double' }, fn.type, [ranking])
-        : ranking,
-    );
-  }
+  if (fn instanceof Ranking) return expr(windowed(fn.name, fn.type, []));
   const node = nodeOf(fn, 'over');
   if (!node.hasAggregate) throw misuse('over takes an aggregate such as sum(…), or a ranking such as rowNumber()');
   return expr(apply(node));

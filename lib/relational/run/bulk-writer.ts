@@ -6,7 +6,7 @@ import { standardQueries } from '../../sql';
 import { uncheckedValue } from '../../values';
 import { Compilation } from '../compiler/compilation';
 import { Plan } from '../compiler/plan';
-import { compileInsert, compileInsertOf, type InsertNode } from '../writes/compile-insert';
+import { compileInsert, compileInsertOf, type InsertNode, omittedValue } from '../writes/compile-insert';
 import type { Run } from './bulk-rows';
 import { withoutSkipped } from './run';
 
@@ -37,7 +37,7 @@ export class BulkWriter {
   async write(runs: readonly Run[]): Promise<void> {
     const rows = runs.reduce((count, run) => count + run.rows, 0);
     const isMixed = runs.length > 1 && rows / runs.length < SHORT_RUN && runs.some((run) => run.stored.length > 0);
-    if (isMixed && this.queries.defaultInValues && !this.updates) return this.writeMixed(runs);
+    if (isMixed && this.queries.omittedValue && !this.updates) return this.writeMixed(runs);
     for (const run of runs) await (this.suitsArrays(run) ? this.writeArrays(run) : this.writeValues(run));
   }
 
@@ -84,7 +84,7 @@ export class BulkWriter {
   private async writeMixed(runs: readonly Run[]): Promise<void> {
     const columns = this.node.target.table.columns.filter((column) => runs.some((run) => run.stored.includes(column)));
     const rows = runs.flatMap(({ stored, values, rows }) => {
-      const tuple = `(${columns.map((column) => (stored.includes(column) ? '?' : 'DEFAULT')).join(', ')})`;
+      const tuple = `(${columns.map((column) => (stored.includes(column) ? '?' : omittedValue(column, this.queries))).join(', ')})`;
       return Array.from({ length: rows }, (_, row) => ({
         tuple,
         values: values.slice(row * stored.length, (row + 1) * stored.length),

@@ -1,3 +1,4 @@
+import type { QueryDialect } from '../../../types';
 import { misuse } from '../../connection';
 import type { ColumnInfo, TableInfo } from '../../schema';
 import type { Compilation } from '../compiler/compilation';
@@ -45,10 +46,14 @@ export function defaultValue(table: TableInfo, column: ColumnInfo): ExprNode | u
   return valueNode(column.default.value, typeOf(column.converter), `the default of ${fieldLabel(table, column)}`);
 }
 
+export const omittedValue = (column: ColumnInfo, queries: QueryDialect): string | undefined =>
+  queries.omittedValue?.[column.generated === 'identity' ? 'identity' : 'default'];
+
 /** Stands for a column that other rows of the same VALUES give. */
 function compileOmitted(table: TableInfo, column: ColumnInfo, scope: Scope): string {
   const { unit } = scope;
-  if (unit.queries.defaultInValues) return 'DEFAULT';
+  const keyword = omittedValue(column, unit.queries);
+  if (keyword) return keyword;
   if (column.default?.kind === 'sql') return compileExpr(sqlExpr(column.converter, column.default.sql) as never, scope);
   if (column.default === undefined) return 'NULL';
   return unit.refuse(

@@ -5,7 +5,7 @@ import { barePlaceholder, isBound } from '../compiler/compile-parameter';
 import { selectList } from '../compiler/compile-select';
 import { rootScope, type Scope } from '../compiler/scope';
 import type { ColumnInfo } from '../../schema';
-import type { ExprNode } from '../nodes/expr-node';
+import { type ExprNode, standard } from '../nodes/expr-node';
 import type { Assignments } from './assignments';
 import type { Returned, Target } from './target';
 
@@ -46,12 +46,23 @@ export function compileReturning(returning: Returned | undefined, scope: Scope, 
   return clause('RETURNING', [...(values ? [selectList(values, returning!.layout, scope.unit)] : []), ...extra]);
 }
 
+/** A CASE of placeholders would be text, which an enum column may not take. A branch never taken gives it the type. */
+function typedAs(column: ColumnInfo, node: ExprNode, target: Target): ExprNode {
+  const { op, operands, type } = node;
+  if (!column.converter.storage?.members || op.kind !== 'standard' || op.pieces[0] !== 'CASE WHEN ') return node;
+  return standard(
+    ['CASE WHEN 1 = 0 THEN ', ' WHEN ', ...op.pieces.slice(1)],
+    [target.column(column), ...operands],
+    type,
+  );
+}
+
 /** `column = value` for each assignment, in an order in which each sees the row as it was. */
 export function compileAssignments(assignments: Assignments, target: Target, unit: Compilation): string[] {
   const pending = Array.from(assignments, ([column, node]) => {
     const reads = new Set<ColumnInfo>();
     const value = compileStored(
-      node,
+      typedAs(column, node, target),
       targetScope(target, unit, (read) => reads.add(read)),
     );
     return { column, reads, sql: `${unit.id(column.name)} = ${value}` };
