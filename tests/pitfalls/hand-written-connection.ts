@@ -28,7 +28,7 @@ async function attempt<T>(work: () => T, options?: CallOptions): Promise<T> {
 }
 
 function bind(value: SqlValue) {
-  if (value.tag === 'SqlDouble' && Number.isNaN(value.value)) throw new SqlError({ seErrorMsg: 'SQLite has no NaN' });
+  if ([NaN, -0].some((lost) => Object.is(value.value, lost))) throw new SqlError({ seErrorMsg: 'no NaN or -0' });
   if (value.tag === 'SqlNull' || value.tag === 'SqlDouble' || value.tag === 'SqlByteString') return value.value;
   return /Int32|Word32|Int64|Bool/.test(value.tag) ? fromSql(value, t.int64) : storedText(value);
 }

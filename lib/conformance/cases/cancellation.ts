@@ -7,30 +7,32 @@ import type { Check, Fixture } from '../fixture';
 const STOP_AFTER = 50;
 const GIVE_UP_AFTER = 500;
 const SIDE = 200;
+const ALIASES = ['a', 'b', 'c', 'd'];
 
 /** No SQL is slow on every database, so a join grows until it is stopped, or has plainly outrun the request. */
 async function expectStops(fixture: Fixture, kind: SqlErrorKind, stopSoon: () => CallOptions): Promise<void> {
   const table = await fixture.numbers(SIDE);
-  const join = ['a', 'b', 'c', 'd'].map((alias) => `${table} ${alias}`).join(', ');
-  // One stop proves little: on a busy machine it may come before the statement has started.
-  for (let size = 16, stops = 0; stops < 2; size = Math.min(SIDE, Math.ceil(size * 1.3))) {
-    const bounds = ['a', 'b', 'c', 'd'].map((alias) => `${alias}.n <= ${size}`).join(' AND ');
+  const join = ALIASES.map((alias) => `${table} ${alias}`).join(', ');
+  let [size, stops, overruns] = [16, 0, 0];
+  // Either outcome must come twice: a busy machine can stop a statement before it starts, or delay the request.
+  while (stops < 2) {
+    const bounds = ALIASES.map((alias) => `${alias}.n <= ${size}`).join(' AND ');
     const text = `SELECT MAX(a.n + b.n + c.n + d.n) AS top FROM ${join} WHERE ${bounds}`;
     expectSame('the rows beforehand', (await fixture.contents(table)).length, SIDE);
     const started = performance.now();
     const running = query(fixture.conn, text, { top: t.int }, stopSoon());
     const [outcome] = await Promise.allSettled([running]);
-    if (outcome.status === 'rejected') {
+    const overran = outcome.status === 'fulfilled' && (size === SIDE || performance.now() - started > GIVE_UP_AFTER);
+    if (outcome.status === 'fulfilled') {
+      expectSame('a statement that completed', outcome.value, [{ top: size * 4 }]);
+      stops = 0;
+    } else {
       await expectSqlError('the stopped statement', () => running, kind);
       await fixture.rollback();
       stops++;
-      continue;
     }
-    stops = 0;
-    expectSame('a statement that completed', outcome.value, [{ top: size * 4 }]);
-    if (size === SIDE || (size > 32 && performance.now() - started > GIVE_UP_AFTER)) {
-      throw new Refusal('a statement that has started runs to its end, and gives its result');
-    }
+    if (!overran) size = Math.min(SIDE, Math.ceil(size * 1.3));
+    else if (++overruns === 2) throw new Refusal('a statement that has started runs to its end, and gives its result');
   }
   expectSame('the rows afterwards', (await fixture.contents(table)).length, SIDE);
   await fixture.rollback();

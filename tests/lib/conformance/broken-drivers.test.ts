@@ -157,6 +157,7 @@ for (const target of targets.filter(({ name }) => name === 'better-sqlite3')) {
     ]);
     expect(skipped.map(({ refused, reason }) => refused ?? reason)).toEqual([
       'nan',
+      'negativeZero',
       'repeatableRead',
       'serializable',
       'readOnly',
