@@ -11,13 +11,14 @@ import {
   type StatementInfo,
 } from '../index';
 import { andThen, orElse } from './awaitable';
-import { type Engine, type EngineCursor, type EngineStatement, NO_ROWS, queryOnce, type Sql } from './engine';
+import { type Engine, type EngineStatement, NO_ROWS, queryOnce, type Sql } from './engine';
 import { cancelled, hasCode, toSqlError } from './errors';
 import { executeMany } from './execute-many';
 import { LockWait } from './lock-wait';
 import { MultiRowInsert } from './multi-row-insert';
 import { tokensOf } from './sql-text';
 import { TextWatch } from './text-watch';
+import { watchedCursor } from './watched-cursor';
 
 export interface Handle {
   readonly info: StatementInfo;
@@ -42,6 +43,7 @@ export class SqliteSession implements Session<Handle> {
   /** What writes have learnt of their columns. It holds only in a transaction, where no one else alters a table. */
   private encoders: WeakMap<Handle, Encoder> | undefined;
   private isCancelled = false;
+  private latest: Sql = LOOK_UP;
 
   constructor(
     private readonly engine: Engine,
@@ -122,7 +124,7 @@ export class SqliteSession implements Session<Handle> {
     const watch = new TextWatch(this.engine, handle.info, values, sink);
     return andThen(
       this.call(handle.info, () => handle.statement.openCursor(values, watch, count)),
-      (rest) => verified(watch, rest, rest && watchedCursor(rest, watch)),
+      (rest) => watchedCursor(rest, watch),
     );
   }
 
@@ -133,7 +135,8 @@ export class SqliteSession implements Session<Handle> {
   cancel(): void {
     this.isCancelled = true;
     this.lockWait.cancel();
-    this.engine.interrupt?.();
+    // The statements that clean up after a cancelled call must run to their end.
+    if (['read', 'write', 'other'].includes(this.latest.kind)) this.engine.interrupt?.();
   }
 
   close(): Awaitable<void> {
@@ -180,6 +183,7 @@ export class SqliteSession implements Session<Handle> {
   }
 
   private call<T>(sql: Sql, work: () => Awaitable<T>): Awaitable<T> {
+    this.latest = sql;
     try {
       const result = work();
       return result instanceof Promise ? result.catch((error) => this.recover(sql, work, error)) : result;
@@ -194,29 +198,4 @@ export class SqliteSession implements Session<Handle> {
     if (hasCode(error, 'BUSY')) return this.lockWait.retry(sql, work, error);
     throw toSqlError(error);
   }
-}
-
-function watchedCursor(cursor: EngineCursor, watch: TextWatch): SessionCursor {
-  return {
-    // A SQLite cursor would see its own connection's writes, and could chase its inserts for ever.
-    survives: 'reads',
-    close: () => cursor.close(),
-    fetch(count, sink) {
-      watch.sink = sink;
-      const fetched = orElse(
-        () => cursor.fetch(count, watch),
-        (error) => {
-          throw toSqlError(error);
-        },
-      );
-      return andThen(fetched, (more) => verified(watch, cursor, more));
-    },
-  };
-}
-
-function verified<T>(watch: TextWatch, cursor: EngineCursor | null, result: T): Awaitable<T> {
-  return orElse(
-    () => watch.verify(result),
-    (error) => andThen(cursor?.close(), () => Promise.reject(error)),
-  );
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { IConnection } from '../../types';
+import type { IConnection } from 'hdbc';
 import type { DatabaseName } from './databases';
 
 const SCRIPTS = { sqlite: 'Chinook_Sqlite.sql', postgresql: 'Chinook_PostgreSql.sql', mariadb: 'Chinook_MySql.sql' };

@@ -1,4 +1,4 @@
-import type { ConnectOptions, IConnection } from '../../types';
+import type { ConnectOptions, IConnection } from 'hdbc';
 import { createEmpty, type DatabaseName } from './databases';
 
 const DATABASE_OF = {

@@ -1,5 +1,5 @@
 import type { Primitive } from '../../index';
-import type { Engine, EngineStatement, Sql } from '../engine';
+import { type Engine, type EngineStatement, NO_ROWS, type Sql } from '../engine';
 import type { NativeStatement, SyncDatabase } from './sync-database';
 import { SyncStatement } from './sync-statement';
 
@@ -25,8 +25,10 @@ export class SyncEngine implements Engine {
     return new SyncStatement(this, sql);
   }
 
-  exec({ text }: Sql): void {
-    this.database.exec(text);
+  exec(sql: Sql): void {
+    // A read may come while a cursor is open, and better-sqlite3 refuses `exec` then.
+    if (sql.kind === 'read') new SyncStatement(this, sql).execute([], NO_ROWS);
+    else this.database.exec(sql.text);
   }
 
   close(): void {

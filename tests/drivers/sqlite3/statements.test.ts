@@ -168,6 +168,7 @@ describe.each(engines)('statements on $name', (target) => {
       await first.execute();
       await second.execute();
       expect(await payloads(conn, sql)).toHaveLength(150);
+      await conn.runRaw(`${sql}; PRAGMA user_version`);
       for (const statement of [first, second]) {
         let sum = 0n;
         for await (const [n] of statement) sum += n.value as bigint;
