@@ -1,5 +1,5 @@
 import type { SqlValue } from '../../lib/index';
-import type { Dialect, Primitive, RowSink, SessionCursor, StatementInfo } from '../index';
+import type { Awaitable, Dialect, Primitive, RowSink, SessionCursor, StatementInfo } from '../index';
 import type { Link } from './link';
 import type { OdbcParameter } from './odbc-package';
 
@@ -7,10 +7,14 @@ import type { OdbcParameter } from './odbc-package';
 export interface Binding {
   readonly sql: string;
   readonly value?: OdbcParameter;
+  /** The type that the server reads it as, where that has been asked. */
+  readonly type?: string;
 }
 
 /** One statement, with what has been learned about its result. */
 export interface Prepared {
+  /** Binds by the types that the server expects, in place of the dialect's `encode` and the profile's `bind`. */
+  bind?(params: readonly SqlValue[], inTransaction: boolean): Awaitable<Binding[]> | undefined;
   execute(bindings: readonly Binding[], sink: RowSink): Promise<number>;
   /** As `Session.openCursor`. */
   open?(
@@ -25,6 +29,7 @@ export interface Prepared {
 export interface ProcedureCall {
   readonly schema: string | null;
   readonly name: string;
+  readonly params: readonly SqlValue[];
   readonly bindings: readonly Binding[];
   /** Takes the final value of the OUT or INOUT parameter at an index. */
   output(index: number, value: SqlValue): void;
@@ -53,6 +58,8 @@ export interface Profile {
   readonly driverName?: RegExp;
   /** The most parameters to put in one INSERT of many rows. Without it, rows are sent one by one. */
   readonly batchParameters?: number;
+  /** True if a new storage check must always ask the database, so that one is kept with each statement. */
+  readonly keepsStorageChecks?: boolean;
   /** False if no statement ever waits for a lock in a thread. */
   readonly waitsInThread: boolean;
   /** Statements that bound the lock waits of an open transaction to two seconds, and that lift the bound again. */

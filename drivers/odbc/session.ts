@@ -9,10 +9,12 @@ import type { Backend, Binding, Prepared, ProcedureCall, Profile } from './profi
 import { MORE_THREADS, ThreadGate } from './thread-gate';
 import { NO_ROWS, ValueRows } from './value-rows';
 
+type StorageCheck = (values: readonly Primitive[]) => Awaitable<void>;
+
 export interface Handle {
   readonly statement: StatementInfo;
   readonly prepared: Prepared;
-  readonly check: ((values: readonly Primitive[]) => Awaitable<void>) | undefined;
+  check?: StorageCheck;
 }
 
 /** What is the same behind every ODBC driver. The backend knows its own database's way to exact values. */
@@ -39,8 +41,7 @@ export class OdbcSession implements Session<Handle> {
   }
 
   prepare(statement: StatementInfo): Handle {
-    const check = statement.kind === 'write' ? this.dialect.storageCheck?.(statement, this.query) : undefined;
-    return { statement, prepared: this.backend.prepare(statement), check };
+    return { statement, prepared: this.backend.prepare(statement) };
   }
 
   release({ prepared }: Handle): void {
@@ -49,19 +50,15 @@ export class OdbcSession implements Session<Handle> {
 
   execute(handle: Handle, params: readonly SqlValue[], sink: RowSink): Promise<number> {
     return this.work(async () => {
-      const bindings = this.bind(params, handle.check);
+      const bindings = this.binder(handle)(params);
       return handle.prepared.execute(Array.isArray(bindings) ? bindings : await bindings, sink);
     });
   }
 
-  openCursor(
-    { prepared }: Handle,
-    params: readonly SqlValue[],
-    sink: RowSink,
-    count: number,
-  ): Promise<SessionCursor | null> {
+  openCursor(handle: Handle, params: readonly SqlValue[], sink: RowSink, count: number): Promise<SessionCursor | null> {
     return this.work(async () => {
-      const bindings = await this.bind(params);
+      const { prepared } = handle;
+      const bindings = await this.binder(handle)(params);
       const cursor = await (prepared.open?.(bindings, sink, count, this.transaction !== 'none') ??
         prepared.execute(bindings, sink).then(() => null));
       return (
@@ -79,12 +76,13 @@ export class OdbcSession implements Session<Handle> {
     rows: readonly (readonly SqlValue[])[],
     failedAt: (index: number) => void,
   ): Promise<number> {
-    const eachRow = async (step: (at: number) => Promise<unknown>): Promise<void> => {
+    const eachRow = async (step: (at: number) => Promise<unknown> | undefined): Promise<void> => {
       let at = 0;
       try {
         for (; at < rows.length; at++) {
           if (this.isCancelled) throw cancelled();
-          await step(at);
+          const pending = step(at);
+          if (pending !== undefined) await pending;
         }
       } catch (error) {
         failedAt(at);
@@ -93,7 +91,11 @@ export class OdbcSession implements Session<Handle> {
     };
     return this.work(async () => {
       const bound: Binding[][] = [];
-      await eachRow(async (at) => bound.push(await this.bind(rows[at], handle.check)));
+      const bind = this.binder(handle);
+      await eachRow((at) => {
+        const bindings = bind(rows[at]);
+        return Array.isArray(bindings) ? void bound.push(bindings) : bindings.then((late) => bound.push(late));
+      });
       const batched = await this.insertInBatches(handle.statement, bound);
       if (batched !== undefined) return batched;
       let changed = 0;
@@ -115,8 +117,8 @@ export class OdbcSession implements Session<Handle> {
     } else await (statement.kind === 'rollbackTo' ? run() : this.work(run));
   }
 
-  callProcedure(call: Omit<ProcedureCall, 'bindings'>, params: readonly SqlValue[]): Promise<void> {
-    return this.work(async () => this.backend.callProcedure({ ...call, bindings: await this.bind(params) }));
+  callProcedure(call: Omit<ProcedureCall, 'params' | 'bindings'>, params: readonly SqlValue[]): Promise<void> {
+    return this.work(async () => this.backend.callProcedure({ ...call, params, bindings: await this.bind(params) }));
   }
 
   async cancel(): Promise<void> {
@@ -129,7 +131,16 @@ export class OdbcSession implements Session<Handle> {
     await this.link.close();
   }
 
-  private bind(params: readonly SqlValue[], check?: Handle['check']): Awaitable<Binding[]> {
+  /** A storage check is made anew for each call where that is cheap, since another connection may change the table. */
+  private binder(handle: Handle): (params: readonly SqlValue[]) => Awaitable<Binding[]> {
+    const { statement, prepared } = handle;
+    const check =
+      statement.kind === 'write' ? (handle.check ?? this.dialect.storageCheck?.(statement, this.query)) : undefined;
+    if (this.profile.keepsStorageChecks) handle.check = check;
+    return (params) => prepared.bind?.(params, this.transaction !== 'none') ?? this.bind(params, check);
+  }
+
+  private bind(params: readonly SqlValue[], check?: StorageCheck): Awaitable<Binding[]> {
     const values = encodeParams(params, (param) => this.dialect.encode(param));
     const bindings = encodeParams(params, (param, at) => this.profile.bind(values[at], param));
     return check?.(values)?.then(() => bindings) ?? bindings;

@@ -2,7 +2,7 @@ import type { SqlValue } from '../../lib/index';
 import type { Channel } from './channel';
 import { Exchange } from './exchange';
 import { encodeFor } from './pipeline';
-import { fits, type Plan, type Planner, type Prepared } from './planner';
+import type { Plan, Planner, Prepared } from './planner';
 
 type Rows = readonly (readonly SqlValue[])[];
 
@@ -20,7 +20,7 @@ function sendRun(
     channel.expect(new Exchange((answer, error) => resolve([answer.completed, answer.rowCount, error ?? refusal])));
     if (plan.name === '') writer.parse('', text, plan.parameterTypes);
     try {
-      for (let at = from; at < rows.length && fits(plan, rows[at]); at++) {
+      for (let at = from; at < rows.length && plan.fits(rows[at]); at++) {
         writer.bind('', plan.name, encodeFor(plan, rows[at]));
         writer.execute('', 0);
         channel.flushIfLarge();

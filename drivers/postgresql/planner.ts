@@ -1,21 +1,19 @@
-import { SqlError, type SqlValue } from '../../lib/index';
-import type { StatementInfo } from '../index';
+import type { SqlValue } from '../../lib/index';
+import { postgresqlDialect, type StatementInfo } from '../index';
 import type { Channel } from './channel';
 import type { Exchange } from './exchange';
-import { naturalType, printsAsStored } from './natural-type';
-import { parameterEncoder, type ParameterEncoder } from './parameter-encoders';
+import type { WireValue } from './message-writer';
 import { RowFormat } from './row-format';
-import { oidOf, TypeNames } from './type-names';
 
 /** A statement as the server parsed it, for parameters of certain types. */
 export interface Plan {
   /** Empty for a statement that is parsed again with each execution. */
   readonly name: string;
   readonly parameterTypes: readonly number[];
-  readonly encoders: readonly ParameterEncoder[];
+  readonly encoders: readonly ((value: SqlValue) => WireValue)[];
   readonly format: RowFormat | undefined;
-  /** The parameters whose types depend on their values, with the natural types that they had. */
-  readonly open: readonly (readonly [index: number, type: string | undefined])[];
+  /** Whether it suits these values, since some parameters' types depend on them. */
+  readonly fits: (params: readonly SqlValue[]) => boolean;
   /** The channel's epoch when it last ran. While that lasts, its locks keep other sessions from altering its tables. */
   checkedIn: number;
 }
@@ -29,30 +27,11 @@ export interface Prepared {
 }
 
 const MAX_PLANS = 8;
-const TEXT = oidOf('text');
 const SAVEPOINT = 'hdbc_parse';
-const UNDETERMINED = '42P18';
-const AMBIGUOUS = new Set(['42725', '42804']);
 
-/** The types to try next after the server could not tell some, or undefined if there is nothing more to try. */
-function moreTypes(error: SqlError, types: readonly number[], params: readonly SqlValue[]): number[] | undefined {
-  const natural = (value: SqlValue): number => oidOf(naturalType(value));
-  let next = types;
-  if (error.seState === UNDETERMINED) {
-    const index = Number(/\$(\d+)/.exec(error.seErrorMsg)?.[1]) - 1;
-    next = types.map((type, at) => (at === index ? natural(params[at]) || TEXT : type));
-  } else if (AMBIGUOUS.has(error.seState)) next = types.map((type, at) => type || natural(params[at]));
-  // An integer is an int8 of itself, but `date + ?` and many functions take only an int4.
-  else if (error.seState === '42883') next = types.map((type) => (type === oidOf('int8') ? oidOf('int4') : type));
-  return next.some((type, at) => type !== types[at]) ? [...next] : undefined;
-}
-
-/**
- * Has statements parsed. The server infers parameter types, so that a value needs no cast wherever SQL tells the
- * type. Where it cannot, or falls back on text as in `SELECT ? < ?`, the values' own types are tried.
- */
+/** Has statements parsed, with the parameter types that the dialect chooses. */
 export class Planner {
-  private readonly types: TypeNames;
+  private readonly types: ReturnType<typeof postgresqlDialect.sessionTypes>;
   private serial = 0;
 
   constructor(
@@ -60,11 +39,11 @@ export class Planner {
     private readonly keepsStatements: boolean,
     private readonly exactFloats: boolean,
   ) {
-    this.types = new TypeNames(channel);
+    this.types = postgresqlDialect.sessionTypes((text) => channel.queryTexts(text));
   }
 
   find({ plans }: Prepared, params: readonly SqlValue[]): Plan | undefined {
-    for (const plan of plans) if (fits(plan, params)) return plan;
+    for (const plan of plans) if (plan.fits(params)) return plan;
     return undefined;
   }
 
@@ -75,15 +54,18 @@ export class Planner {
     const isKept = this.keepsStatements && (statement.kind === 'read' || statement.kind === 'write');
     const guarded = this.channel.inTransaction && params.length > 0;
     if (guarded) this.channel.precede(`SAVEPOINT ${SAVEPOINT}`);
-    const { name, answer, open } = await this.parseBest(statement, params, isKept, guarded);
+    const [{ name, parameterTypes, fields }, { encoders, fits }] = await this.types.choose<Parsed>(statement, params, {
+      parse: (types) => this.parse(statement.text, types, isKept),
+      recover: () => void (guarded && this.channel.precede(`ROLLBACK TO ${SAVEPOINT}`)),
+      discard: (parsed) => void (isKept && this.channel.writer.release('S', parsed.name)),
+    });
     if (guarded) this.channel.precede(`RELEASE ${SAVEPOINT}`);
-    const { parameterTypes = [], fields } = answer;
     const fieldTypes = fields?.map((field) => field.dataTypeID) ?? [];
-    await this.types.learn([...parameterTypes, ...fieldTypes]);
+    await this.types.learn(fieldTypes);
     const plan: Plan = {
       name,
       parameterTypes,
-      encoders: parameterTypes.map((oid) => parameterEncoder(this.types.nameOf(oid))),
+      encoders,
       format:
         fields &&
         new RowFormat(
@@ -91,7 +73,7 @@ export class Planner {
           fieldTypes.map((oid) => this.types.nameOf(oid)),
           this.exactFloats,
         ),
-      open: open.map((at) => [at, naturalType(params[at])]),
+      fits,
       checkedIn: this.channel.inTransaction ? this.channel.epoch : -1,
     };
     if (isKept && prepared.plans.push(plan) > MAX_PLANS) this.drop(prepared, prepared.plans[0]);
@@ -109,61 +91,19 @@ export class Planner {
     prepared.plans = prepared.plans.filter((other) => other !== plan);
   }
 
-  private async parseBest(
-    statement: StatementInfo,
-    params: readonly SqlValue[],
-    isKept: boolean,
-    guarded: boolean,
-  ): Promise<Parsed & { open: number[] }> {
-    const parse = (types: readonly number[]): Promise<Parsed | SqlError> => this.parse(statement.text, types, isKept);
-    const recover = (): void => void (guarded && this.channel.precede(`ROLLBACK TO ${SAVEPOINT}`));
-    let types = params.map(() => 0);
-    let parsed = await parse(types);
-    const firstError = parsed;
-    while (parsed instanceof SqlError) {
-      const next = moreTypes(parsed, types, params);
-      if (next === undefined) throw parsed.seState === UNDETERMINED ? parsed : firstError;
-      recover();
-      parsed = await parse((types = next));
-    }
-    const inferred = parsed.answer.parameterTypes ?? [];
-    const open = types.flatMap((type, at) => (type !== 0 || inferred[at] === TEXT ? [at] : []));
-    const own = types.map((type, at) => {
-      const isOwn = inferred[at] === TEXT && (statement.kind === 'read' || printsAsStored(params[at]));
-      return type || (isOwn ? oidOf(naturalType(params[at])) : 0);
-    });
-    if (own.every((type, at) => type === types[at])) return { ...parsed, open };
-    const better = await parse(own);
-    if (better instanceof SqlError) recover();
-    else if (isKept) this.channel.writer.release('S', parsed.name);
-    return { ...(better instanceof SqlError ? parsed : better), open };
-  }
-
-  /** Gives the error for a statement that the server does not accept, and throws any other. */
-  private async parse(text: string, types: readonly number[], isKept: boolean): Promise<Parsed | SqlError> {
+  private async parse(text: string, types: readonly number[], isKept: boolean): Promise<Parsed> {
     const { channel } = this;
     const name = isKept ? `h${(++this.serial).toString(36)}` : '';
     channel.writer.parse(name, text, types.some(Boolean) ? types : []);
     channel.writer.describe('S', name);
     channel.writer.sync();
-    try {
-      return { name, answer: await channel.request() };
-    } catch (error) {
-      if (error instanceof SqlError && /^(42|22|0A)/.test(error.seState)) return error;
-      throw error;
-    }
+    const { parameterTypes = [], fields } = await channel.request();
+    return { name, parameterTypes, fields };
   }
 }
 
 interface Parsed {
   readonly name: string;
-  readonly answer: Exchange;
-}
-
-/** NULL fits any type. */
-export function fits(plan: Plan, params: readonly SqlValue[]): boolean {
-  for (const [at, type] of plan.open) {
-    if (params[at].tag !== 'SqlNull' && naturalType(params[at]) !== type) return false;
-  }
-  return true;
+  readonly parameterTypes: readonly number[];
+  readonly fields: Exchange['fields'];
 }

@@ -1,6 +1,7 @@
 import type { Dialect } from '../../../types';
 import { encode } from './encode';
 import { errorKind } from './error-kind';
+import { lexis } from './lexis';
 import { mysqlQueries } from './queries';
 import { mysqlSchema } from './schema';
 import { storageCheck } from './storage-check';
@@ -35,7 +36,7 @@ const SETTINGS = [
 /** MariaDB and MySQL, with each session in utf8mb4, UTC and strict mode. */
 export const mysqlDialect: Dialect = {
   name: 'MySQL',
-  lexis: { backslashEscapes: true, backticks: true, mysqlComments: true },
+  lexis,
   // The protocol takes twice as many, but ODBC counts them in a signed 16-bit integer.
   maxParameters: 32_767,
   setup: [`SET ${SETTINGS.join(', ')}`],

@@ -1,7 +1,8 @@
 import { fromSql, t } from '../../../lib/convert';
 import { ConvertError, decimalText, locate, withoutScale } from '../../../lib/values';
 import type { Awaitable, Primitive, RunQuery, StatementInfo } from '../../../types';
-import { storedParameters, type StoredParameters } from './stored-parameters';
+import { storedParameters, type StoredParameters } from '../stored-parameters';
+import { lexis } from './lexis';
 import { shortestFloat } from './text-decoder';
 
 /** Says what a column would do to a value, if it would change it. */
@@ -75,7 +76,7 @@ async function readTargets({ table, columns }: StoredParameters, query: RunQuery
   const byName = new Map(all.map((column) => [column.name.toLowerCase(), column]));
   const targets = new Map<number, Column>();
   for (const [parameter, key] of columns) {
-    const column = typeof key === 'number' ? listed[key] : byName.get(key);
+    const column = typeof key === 'number' ? listed[key] : byName.get(key.toLowerCase());
     if (column?.rule !== undefined) targets.set(parameter, column);
   }
   return targets;
@@ -96,7 +97,7 @@ export function storageCheck(
   statement: StatementInfo,
   query: RunQuery,
 ): (values: readonly Primitive[]) => Awaitable<void> {
-  const stored = statement.pieces.length > 1 ? storedParameters(statement.text) : undefined;
+  const stored = statement.pieces.length > 1 ? storedParameters(statement.pieces, lexis) : undefined;
   if (stored === undefined) return () => {};
   let targets: Map<number, Column> | undefined;
   // A refusal rests on fresh facts, since another connection may have widened the column.

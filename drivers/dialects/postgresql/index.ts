@@ -2,22 +2,18 @@ import type { Dialect } from '../../../types';
 import { standardQuoting, startTransaction } from '../../../lib/sql';
 import { describeType } from './describe-type';
 import { encode } from './encode';
+import { lexis } from './lexis';
 import { postgresqlQueries } from './queries';
 import { postgresqlSchema } from './schema';
+import { sessionTypes } from './session-types';
 import { describeTable, listTables } from './tables';
 import { textDecoder } from './text-decoder';
 
-/** PostgreSQL's SQL, types and catalogue. */
-export const postgresqlDialect: Dialect & Required<Pick<Dialect, 'textDecoder' | 'describeType'>> = {
+/** PostgreSQL's SQL, types and catalogue. `sessionTypes` names one session's types, and picks those of parameters. */
+export const postgresqlDialect: Dialect &
+  Required<Pick<Dialect, 'textDecoder' | 'describeType'>> & { sessionTypes: typeof sessionTypes } = {
   name: 'PostgreSQL',
-  lexis: {
-    escapeStrings: true,
-    dollarQuotes: true,
-    nestedComments: true,
-    returnEndsComment: true,
-    parameterSigils: '$',
-    numberedPlaceholders: true,
-  },
+  lexis,
   maxParameters: 65_535,
   setup: [
     'SET DateStyle = ISO',
@@ -32,6 +28,7 @@ export const postgresqlDialect: Dialect & Required<Pick<Dialect, 'textDecoder' |
   encode,
   textDecoder,
   describeType,
+  sessionTypes,
   namedCursors: {
     isCursor: ({ description }) =>
       description?.colType.tag === 'SqlUnknownT' && description.colType.name === 'refcursor',

@@ -38,6 +38,7 @@ export const mysqlProfile: Profile = {
   driverName: /maria|maodbc|mysql|myodbc/i,
   // MariaDB's driver scans a statement in quadratic time.
   batchParameters: 1000,
+  keepsStorageChecks: true,
   waitsInThread: true,
   briefLockWait: {
     set: 'SET @hdbc_lock_wait = @@innodb_lock_wait_timeout, innodb_lock_wait_timeout = 2',

@@ -9,8 +9,7 @@ export async function rowsSent(link: Link): Promise<number> {
 
 /** Refuses a result of which the server sent more rows than were read, since an earlier `rowsSent`. */
 export async function checkAllRead(link: Link, before: number, read: number): Promise<void> {
-  // The earlier count was itself a row.
-  if (!((await rowsSent(link)) > before + 1 + read)) return;
+  if (!((await rowsSent(link)) > before + read)) return;
   throw new ConvertError(
     'the procedure has run, but the odbc package reads only the first of its result sets; have it fill temporary ' +
       'tables, or do without the others through quickQuery, or callProcedure with firstResultSet: true',

@@ -15,7 +15,8 @@ import { SelectList, tailOf } from './select-list';
 export const TOO_LONG = '!';
 
 const COMPANIONS: Partial<Record<string, (value: Template) => Template>> = {
-  decimal: (value) => ['CONCAT(', ...value, ')'],
+  // Without a length, the server too leaves no room for the sign and zero of -0.5.
+  decimal: (value) => ['CAST((', ...value, ') AS CHAR(96))'],
   real: (value) => ['(', ...value, ') + 0e0'],
   text: (value) => [
     'IF(INSTR(CAST((',
@@ -113,9 +114,10 @@ export async function planResult(link: Link, text: StatementText, describe: Desc
   const verb = text.keyword(text.main);
   try {
     if (text.has('RETURNING')) return await planList(link, text, SelectList.ofReturning(text), describe);
-    const isCompound =
-      text.has('UNION', 'INTERSECT', 'EXCEPT') || verb === 'VALUES' || (verb === '(' && text.has('ORDER'));
-    if (isCompound) return await planCompound(text, describe);
+    const hasInnerOrder = !text.has('ORDER') && text.tokens.some((_, at) => text.keyword(at) === 'ORDER');
+    if (text.has('UNION', 'INTERSECT', 'EXCEPT') || verb === 'VALUES' || (verb === '(' && !hasInnerOrder)) {
+      return await planCompound(text, describe);
+    }
     if (verb === '(') return { ...asWritten(text), emptyQuery: [...text.slice(0, tailOf(text)), ' LIMIT 0'] };
     return await planList(link, text, SelectList.ofQuery(text), describe);
   } catch (error) {

@@ -5,11 +5,11 @@ import { render, StatementText, templateOf } from '../statement-text';
 import { callProcedure } from './call-procedure';
 import { hidden } from './literal';
 import { ServerNames } from './server-names';
+import { type SessionTypes, sessionTypes } from './session-types';
 import { PostgresqlStatement } from './statement';
-import { TypeNames } from './type-names';
 
 export class PostgresqlBackend implements Backend {
-  private readonly types: TypeNames;
+  private readonly types: SessionTypes;
   private readonly names: ServerNames;
 
   private constructor(
@@ -17,7 +17,7 @@ export class PostgresqlBackend implements Backend {
     readonly serverVersion: string,
     private readonly processId: number,
   ) {
-    this.types = new TypeNames(link);
+    this.types = sessionTypes(link);
     this.names = new ServerNames(link);
   }
 
@@ -33,12 +33,13 @@ export class PostgresqlBackend implements Backend {
   }
 
   async run({ pieces, verb }: StatementInfo, bindings: readonly Binding[]): Promise<number> {
-    this.names.observe(verb);
     const { text } = render(templateOf(pieces), bindings);
     const mustHide =
       pieces.some((piece) => piece.includes('?')) &&
       new StatementText(pieces, postgresqlDialect.lexis).hasQuestionOperator;
-    return Math.max((await this.link.query(mustHide ? hidden(text) : text)).count, 0);
+    const { count } = await this.link.query(mustHide ? hidden(text) : text);
+    await this.names.observe(verb);
+    return Math.max(count, 0);
   }
 
   callProcedure(call: ProcedureCall): Promise<void> {

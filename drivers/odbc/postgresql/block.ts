@@ -2,7 +2,7 @@ import type { RowSink } from '../../index';
 import type { Link } from '../link';
 import { literal } from './literal';
 import { headerOf, unpack } from './packed-rows';
-import type { TypeNames } from './type-names';
+import { columnsOf, type SessionTypes } from './session-types';
 
 // CALL and FETCH cannot stand in a WITH clause. So a PL/pgSQL block packs their rows, and leaves them in a setting.
 
@@ -23,7 +23,7 @@ export function collecting(query: string): string {
 /** Runs a block and gives each of its result sets to a sink. */
 export async function runBlock(
   link: Link,
-  types: TypeNames,
+  types: SessionTypes,
   { declarations = [], steps }: Block,
   sinkFor: (index: number) => RowSink,
 ): Promise<void> {
@@ -32,7 +32,7 @@ export async function runBlock(
   await link.query(`DO ${literal(block)}`);
   const [[results]] = await link.query("SELECT current_setting('hdbc.results'), set_config('hdbc.results', '', false)");
   for (const [at, [header, ...records]] of (JSON.parse(results as string) as string[][]).entries()) {
-    const [sink, columns] = [sinkFor(at), await types.columnsOf(header)];
+    const [sink, columns] = [sinkFor(at), await columnsOf(header, types)];
     sink.columns(columns);
     unpack(records, columns, sink);
   }

@@ -1,23 +1,25 @@
-import type { RowSink } from '../../index';
+import { encodeParams, type RowSink } from '../../index';
 import { misuse, noSuchProcedure } from '../errors';
 import type { Link } from '../link';
 import type { ProcedureCall } from '../profile';
 import { ValueRows } from '../value-rows';
 import { collecting, runBlock } from './block';
 import { literal } from './literal';
-import type { TypeNames } from './type-names';
+import type { SessionTypes } from './session-types';
 
 interface Procedure {
   /** Quoted, with its schema. */
   readonly name: string;
   readonly types: readonly string[];
+  readonly oids: readonly number[];
   /** `i` for IN, `o` for OUT, `b` for both, `v` for VARIADIC. */
   readonly modes: readonly string[] | null;
 }
 
 /** A name in the catalogue's own case comes before one in lower case. */
 const lookup = (schema: string, name: string, count: number): string => `
-  SELECT json_build_object('name', format('%I.%I', nspname, proname), 'modes', proargmodes, 'types', ARRAY(
+  SELECT json_build_object('name', format('%I.%I', nspname, proname), 'modes', proargmodes,
+    'oids', types::int4[], 'types', ARRAY(
     SELECT format_type(type, -1) FROM unnest(types) WITH ORDINALITY a(type, place) ORDER BY place))::text, proname = ${name}
   FROM pg_proc p JOIN pg_namespace n ON n.oid = pronamespace, COALESCE(proallargtypes, proargtypes::oid[]) types
   WHERE prokind = 'p' AND proname IN (${name}, lower(${name})) AND cardinality(types) = ${count}
@@ -34,14 +36,16 @@ async function findProcedure(link: Link, { schema, name, bindings }: ProcedureCa
 }
 
 /** Each refcursor among the outputs becomes a result set. */
-export async function callProcedure(link: Link, types: TypeNames, call: ProcedureCall): Promise<void> {
+export async function callProcedure(link: Link, types: SessionTypes, call: ProcedureCall): Promise<void> {
   const procedure = await findProcedure(link, call);
   const places = procedure.types.map((_, at) => at);
   const outputs = places.filter((at) => 'ob'.includes(procedure.modes?.[at] ?? 'i'));
   const cursors = outputs.filter((at) => procedure.types[at] === 'refcursor');
   const variable = (at: number): string => `hdbc_${at}`;
   const argument = (at: number): string => (procedure.modes?.[at] === 'v' ? 'VARIADIC ' : '') + variable(at);
-  const declarations = places.map((at) => `${variable(at)} ${procedure.types[at]} := ${call.bindings[at].sql};`);
+  await types.learn(procedure.oids);
+  const values = encodeParams(call.params, (value, at) => literal(types.encoder(procedure.oids[at])(value)));
+  const declarations = places.map((at) => `${variable(at)} ${procedure.types[at]} := ${values[at]};`);
   const draining = (cursor: string): string =>
     `IF ${cursor} IS NOT NULL THEN ${collecting(`EXECUTE format('FETCH ALL FROM %I', ${cursor})`)} CLOSE ${cursor}; END IF;`;
   const steps = [

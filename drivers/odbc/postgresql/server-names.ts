@@ -1,3 +1,4 @@
+import { postgresqlDialect } from '../../index';
 import type { Link } from '../link';
 
 /** Retired statements are dropped this many at a time. */
@@ -40,8 +41,9 @@ export class ServerNames {
     if (this.live.delete(name)) this.retired.push(name);
   }
 
-  /** Takes note of a user's statement, which may drop ours. */
-  observe(verb: string): void {
+  /** Takes note of a user's statement that has run. It may have dropped ours, or the session's settings. */
+  async observe(verb: string): Promise<void> {
     if (verb === 'DISCARD' || verb === 'DEALLOCATE') for (const name of this.live) this.retire(name);
+    if (verb === 'DISCARD' || verb === 'RESET') await this.link.query(postgresqlDialect.setup.join('; '));
   }
 }

@@ -1,4 +1,5 @@
-import { postgresqlDialect, type RowSink, type SessionCursor, type StatementInfo } from '../../index';
+import { SqlError, type SqlValue } from '../../../lib/index';
+import { type Awaitable, postgresqlDialect, type RowSink, type SessionCursor, type StatementInfo } from '../../index';
 import { deliver } from '../column-readers';
 import { ignore } from '../errors';
 import type { Link } from '../link';
@@ -9,36 +10,49 @@ import { directReader } from './direct-reader';
 import { hidden, literal } from './literal';
 import { isHeader, packed, type PackedColumns, unpack } from './packed-rows';
 import type { ServerNames } from './server-names';
-import type { TypeNames } from './type-names';
+import { columnsOf, type SessionTypes } from './session-types';
+import { StatementPlans } from './statement-plans';
 
 const PREPARABLE = ['SELECT', 'VALUES', 'TABLE', '(', 'INSERT', 'UPDATE', 'DELETE', 'MERGE'];
+
+/** A syntax error quotes the token at fault, which here may be a parameter's value. */
+function withoutLiterals(error: unknown): never {
+  if (!(error instanceof SqlError) || error.kind !== 'syntax') throw error;
+  const { seState, seNativeError, seErrorMsg } = error;
+  throw new SqlError({ seState, seNativeError, seErrorMsg: seErrorMsg.replace(/E'[^']*'/, '?') });
+}
 
 /** A query or a write runs as a prepared statement of the server, and anything else with its values written in. */
 export class PostgresqlStatement implements Prepared {
   private readonly text: StatementText;
   private readonly packing: Template | undefined;
-  private readonly template: Template;
-  private readonly isPreparable: boolean;
-  private name: string | undefined;
+  private readonly plans: StatementPlans | undefined;
   private known: { header: string; columns: PackedColumns } | undefined;
 
   constructor(
     private readonly link: Link,
-    private readonly types: TypeNames,
+    private readonly types: SessionTypes,
     private readonly names: ServerNames,
     private readonly statement: StatementInfo,
   ) {
     this.text = new StatementText(statement.pieces, postgresqlDialect.lexis);
     this.packing = packed(this.text);
-    this.template = this.packing ?? templateOf(statement.pieces);
-    this.isPreparable = statement.kind !== 'other' && PREPARABLE.includes(this.text.keyword(this.text.main));
+    const numbered = statement.pieces.slice(1).map((_, at) => ({ sql: `$${at + 1}` }));
+    const preparation = (signature: string): string =>
+      this.sendable(`PREPARE ${signature} AS ${render(this.packing ?? templateOf(statement.pieces), numbered).text}`);
+    const isPreparable = statement.kind !== 'other' && PREPARABLE.includes(this.text.keyword(this.text.main));
+    this.plans = isPreparable ? new StatementPlans(link, types, names, statement, preparation) : undefined;
+  }
+
+  bind(params: readonly SqlValue[], inTransaction: boolean): Awaitable<Binding[]> | undefined {
+    return this.plans?.bind(params, inTransaction);
   }
 
   async execute(bindings: readonly Binding[], sink: RowSink): Promise<number> {
-    if (!this.isPreparable) return this.executeDirectly(bindings, sink);
-    if (this.name === undefined || !this.names.isLive(this.name)) this.name = await this.prepare(bindings.length);
+    if (this.plans === undefined) return this.executeDirectly(bindings, sink).catch(withoutLiterals);
+    const name = await this.plans.nameFor(bindings);
     const values = bindings.length === 0 ? '' : `(${bindings.map(({ sql }) => sql).join()})`;
-    const result = await this.link.query(`EXECUTE ${this.name}${values}`).catch((error: unknown) => {
+    const result = await this.link.query(`EXECUTE ${name}${values}`).catch((error: unknown) => {
       // The types of its parameters may be out of date.
       this.release();
       throw error;
@@ -60,12 +74,12 @@ export class PostgresqlStatement implements Prepared {
     inTransaction: boolean,
   ): Promise<SessionCursor | null> {
     // Outside a transaction a cursor must be held, which one that locks rows cannot be.
-    if (this.packing === undefined || (!inTransaction && this.text.has('FOR'))) {
+    if (this.packing === undefined || this.plans === undefined || (!inTransaction && this.text.has('FOR'))) {
       await this.execute(bindings, sink);
       return null;
     }
     const name = this.names.forCursor();
-    const query = render(this.packing, bindings).text;
+    const query = render(this.packing, this.asConstants(bindings)).text;
     await this.link.query(
       this.sendable(`DECLARE ${name} NO SCROLL CURSOR ${inTransaction ? '' : 'WITH HOLD '}FOR ${query}`),
     );
@@ -89,17 +103,20 @@ export class PostgresqlStatement implements Prepared {
   }
 
   release(): void {
-    if (this.name !== undefined) this.names.retire(this.name);
-    this.name = undefined;
+    this.plans?.release();
   }
 
-  private async prepare(parameters: number): Promise<string> {
-    const numbered = Array.from({ length: parameters }, (_, at) => ({ sql: `$${at + 1}` }));
-    return this.names.prepare((name) => this.sendable(`PREPARE ${name} AS ${render(this.template, numbered).text}`));
+  /** DECLARE takes no prepared statement. A cast would name its column, where a bare parameter leaves it unnamed. */
+  private asConstants(bindings: readonly Binding[]): Binding[] {
+    const { text } = this;
+    const list =
+      text.keyword(text.main) === 'SELECT' ? text.items([text.main + 1, text.find(['FROM'], text.main)]) : [];
+    const bare = new Set(list.flatMap(([from, to]) => (to - from === 1 ? text.slice(from, to) : [])));
+    return bindings.map(({ sql, type }, at) => ({ sql: `(${sql}::${type})${bare.has(at) ? ' AS "?column?"' : ''}` }));
   }
 
   private async learn(header: string): Promise<PackedColumns> {
-    if (header !== this.known?.header) this.known = { header, columns: await this.types.columnsOf(header) };
+    if (header !== this.known?.header) this.known = { header, columns: await columnsOf(header, this.types) };
     return this.known.columns;
   }
 
@@ -111,8 +128,9 @@ export class PostgresqlStatement implements Prepared {
       await runBlock(this.link, this.types, { steps: [collecting(`EXECUTE ${literal(text)}`)] }, () => sink);
       return 0;
     }
-    this.names.observe(verb);
-    return deliver(await this.link.read({ text: this.sendable(text) }, false), sink, directReader);
+    const result = await this.link.read({ text: this.sendable(text) }, false);
+    await this.names.observe(verb);
+    return deliver(result, sink, directReader);
   }
 
   private sendable(statement: string): string {

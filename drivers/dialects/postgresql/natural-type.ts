@@ -1,4 +1,4 @@
-import type { SqlTag, SqlValue } from '../../lib/index';
+import type { SqlTag, SqlValue } from '../../../types';
 
 const NUMBERS_AND_BOOLEANS: Partial<Record<SqlTag, string>> = {
   SqlInt32: 'int4',

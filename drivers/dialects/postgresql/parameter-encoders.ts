@@ -1,7 +1,9 @@
-import { ConvertError, fromSql, SqlArray, SqlNull, SqlString, t, toSql } from '../../lib/index';
-import type { Converter, SqlTag, SqlValue } from '../../lib/index';
-import { ansiDialect, postgresqlDialect } from '../index';
-import type { WireValue } from './message-writer';
+import { fromSql, t, toSql } from '../../../lib/convert';
+import { ansiDialect } from '../../../lib/sql';
+import { ConvertError, SqlArray, SqlNull, SqlString } from '../../../lib/values';
+import type { Converter, SqlTag, SqlValue } from '../../../types';
+import type { ColumnLimit } from './column-limits';
+import { encode } from './encode';
 
 /**
  * The server tells the type that it reads each parameter as, and its readers drop what does not fit: the time of day
@@ -10,7 +12,7 @@ import type { WireValue } from './message-writer';
  */
 type Fitting = (value: SqlValue) => SqlValue;
 
-export type ParameterEncoder = (value: SqlValue) => WireValue;
+export type ParameterEncoder = (value: SqlValue) => string | Uint8Array | null;
 
 const asIs: Fitting = (value) => value;
 const through = <T>(converter: Converter<T>, value: SqlValue): SqlValue => toSql(fromSql(value, converter), converter);
@@ -147,8 +149,15 @@ function fittingOf(type: string): Fitting {
 
 const INTEGERS = new Set(['int2', 'int4', 'int8', 'numeric']);
 
-export function parameterEncoder(type: string): ParameterEncoder {
+export function parameterEncoder(type: string, limit?: ColumnLimit): ParameterEncoder {
   const fit = fittingOf(type);
-  const encode: ParameterEncoder = (value) => postgresqlDialect.encode(fit(value)) as WireValue;
-  return INTEGERS.has(type) ? (value) => (value.tag === 'SqlInt64' ? `${value.value}` : encode(value)) : encode;
+  if (limit !== undefined) {
+    return (value) => {
+      const fitted = fit(value);
+      limit(fitted);
+      return encode(fitted);
+    };
+  }
+  const encoder: ParameterEncoder = (value) => encode(fit(value));
+  return INTEGERS.has(type) ? (value) => (value.tag === 'SqlInt64' ? `${value.value}` : encoder(value)) : encoder;
 }

@@ -1,4 +1,5 @@
-import type { Channel } from './channel';
+/** Runs a query without parameters, and gives its rows as text. */
+export type QueryTexts = (sql: string) => Promise<(string | null)[][]>;
 
 /** Each common type with its object id and that of its array. These are the same in every database. */
 const BUILT_IN: [name: string, oid: number, arrayOid: number][] = [
@@ -42,7 +43,7 @@ export const oidOf = (name: string | undefined): number => OIDS.get(name ?? '') 
 export class TypeNames {
   private readonly names = new Map(BUILT_IN_NAMES);
 
-  constructor(private readonly channel: Channel) {}
+  constructor(protected readonly query: QueryTexts) {}
 
   nameOf(oid: number): string {
     return this.names.get(oid) ?? 'unknown';
@@ -52,7 +53,7 @@ export class TypeNames {
     const unknown = [...new Set(oids)].filter((oid) => !this.names.has(oid));
     if (unknown.length === 0) return;
     // pg reads an object id as signed.
-    const rows = await this.channel.queryTexts(
+    const rows = await this.query(
       `SELECT t.oid::int4, t.typbasetype::int4, CASE WHEN t.typoutput = 'pg_catalog.array_out'::regproc THEN t.typelem::int4 END,
          CASE WHEN n.nspname = 'pg_catalog' THEN t.typname::text ELSE pg_catalog.format('%I.%I', n.nspname, t.typname) END
        FROM pg_catalog.pg_type t JOIN pg_catalog.pg_namespace n ON n.oid = t.typnamespace

@@ -1,0 +1,98 @@
+import {
+  type IConnection,
+  quickQuery,
+  SqlDecimal,
+  SqlDouble,
+  SqlInt32,
+  SqlLocalTime,
+  SqlString,
+  stream,
+  t,
+  withTransaction,
+} from 'hdbc';
+import { defineDriver } from 'hdbc/driver';
+import { callProcedure } from 'hdbc/odbc';
+import { genericProfile } from '../../../drivers/odbc/generic/profile';
+import { openSession } from '../../../drivers/odbc/open-session';
+import { describeOdbc, numbers } from './odbc-targets';
+
+const connect = defineDriver({ name: 'odbc', connect: openSession });
+
+// Real servers stand in for unknown ones, with their own profiles left out.
+describeOdbc(['postgresql', 'mariadb'], (odbc) => {
+  let conn: IConnection;
+  beforeAll(async () => {
+    await odbc.conn
+      .runRaw(`CREATE TABLE a_b (n INTEGER NOT NULL, s VARCHAR(9), d DECIMAL(30, 10), at TIMESTAMP(6) NULL);
+      CREATE TABLE axb (other INTEGER)`);
+    conn = await connect({ connectionString: odbc.database.address, profiles: [genericProfile] });
+  });
+  afterEach(() => conn.rollback());
+  afterAll(() => conn.disconnect());
+
+  test("it has the ANSI dialect, and ODBC's catalogue", async () => {
+    expect(conn.dialect?.name).toBe('ANSI SQL');
+    expect(await conn.getTables()).toEqual(expect.arrayContaining(['a_b', 'axb']));
+    expect(await conn.describeTable('a_b')).toMatchObject([
+      ['n', { colType: { tag: 'SqlIntegerT' }, colNullable: false }],
+      ['s', { colSize: 9, colNullable: true }],
+      ['d', { colSize: 30, colDecDigits: 10 }],
+      ['at', { colType: { tag: 'SqlTimestampT' } }],
+    ]);
+  });
+
+  test('work is kept by commit and dropped by rollback', async () => {
+    await conn.run('INSERT INTO axb VALUES (?)', [1]);
+    await conn.rollback();
+    await withTransaction(conn, (tx) => tx.run('INSERT INTO axb VALUES (?)', [2]), { isolation: 'serializable' });
+    await conn.run('INSERT INTO axb VALUES (?)', [3]);
+    expect(await odbc.values('SELECT other FROM axb')).toEqual([[2]]);
+  });
+
+  test('values come back by their ODBC types', async () => {
+    const row = [
+      SqlInt32(1),
+      SqlString('雪😀'),
+      SqlDecimal('-61.7500000000'),
+      SqlLocalTime('2031-05-06T10:20:30.654321'),
+    ];
+    await conn.run('INSERT INTO a_b VALUES (?, ?, ?, ?)', row);
+    expect(await quickQuery(conn, 'SELECT * FROM a_b')).toEqual([row]);
+  });
+
+  test.each([
+    ['12345678901234567890.0123456789', '30, 10'],
+    ['-0.12345', '5, 5'],
+  ])('the decimal %s is refused with the CAST to write', async (text, size) => {
+    const select = `SELECT CAST(${text} AS DECIMAL(${size})) AS d`;
+    await expect(quickQuery(conn, select)).rejects.toThrow(/column "d" \(row 1\).*CAST\(d AS VARCHAR/);
+    expect(await quickQuery(conn, `SELECT CAST(d AS VARCHAR(100)) FROM (${select}) q`)).toEqual([[SqlString(text)]]);
+  });
+
+  test.each([['a\0b'], [SqlDouble(-0)]])(
+    'the parameter %p, which the package would change, is refused',
+    async (value) => {
+      await expect(quickQuery(conn, 'SELECT ?', [value])).rejects.toThrow('parameter 1: the odbc package');
+    },
+  );
+
+  test('a stream gives every row, with a write in between', async () => {
+    let total = 0;
+    for await (const { n } of stream(conn, numbers(129), { n: t.int })) {
+      total += n;
+      if (n === 1) await conn.run('INSERT INTO axb VALUES (9)');
+    }
+    expect(total).toBe(8385);
+  });
+
+  if (odbc.target.database === 'postgresql') {
+    test("a procedure is called through ODBC's own call", async () => {
+      await odbc.conn.run(
+        "CREATE FUNCTION twice(n int, OUT m int, INOUT s varchar) LANGUAGE sql AS $$ SELECT n * 2, s || 'b' $$",
+      );
+      const { params } = await callProcedure(conn, 'twice', [4, null, 'a']);
+      expect(params.map(({ value }) => value)).toEqual([4n, 8n, 'ab']);
+      await expect(callProcedure(conn, 'a b')).rejects.toThrow('needs no quotes');
+    });
+  }
+});
