@@ -6,6 +6,19 @@ import { SqlNull } from '../values';
 import type { ColumnOptions, ColumnSpec } from './column';
 import type { ColumnInfo } from './table-info';
 
+const OPTIONS: Record<keyof ColumnOptions, true> = {
+  name: true,
+  primaryKey: true,
+  unique: true,
+  nullable: true,
+  generated: true,
+  default: true,
+  hasDefault: true,
+  references: true,
+  onDelete: true,
+  sqlType: true,
+};
+
 /** Whether a converter reads NULL. One that does not say how it is stored is asked to. */
 export function acceptsNull(converter: Converter<unknown>): boolean {
   if (converter.storage) return converter.storage.nullable === true;
@@ -22,9 +35,12 @@ export function columnInfo(
   { type, options }: ColumnSpec,
   place: { name: string; path: readonly string[]; where: string; registry: Registry | undefined },
 ): ColumnInfo {
-  if (!isConverter(type) && typeof type !== 'function') {
+  // `t.json` left uncalled is a function too.
+  if (!isConverter(type) && (typeof type !== 'function' || Object.values<unknown>(t).includes(type))) {
     throw misuse(`${place.where}: expected a converter such as t.int, a registered class, column(…) or embedded(…)`);
   }
+  const unknown = Object.keys(options).find((option) => !Object.hasOwn(OPTIONS, option));
+  if (unknown) throw misuse(`${place.where}: there is no option "${unknown}"; use ${Object.keys(OPTIONS).join(', ')}`);
   const resolve = (): Converter<unknown> => {
     const found = isConverter(type) ? type : converterOf(type as Class<object>, place.registry);
     return options.nullable && !acceptsNull(found) ? t.nullable(found) : found;

@@ -2,37 +2,27 @@ import type { CallOptions, Database } from '../../../types';
 import { misuse, startClock } from '../../connection';
 import { atomically } from '../../pool';
 import { type InsertOf, isTable, type Table } from '../../schema';
-import type { Runnable } from '../compiler/runnable';
+import type { Runnable, Verb } from '../compiler/runnable';
 import type { InsertNode } from '../writes/compile-insert';
 import { insertInto } from '../writes/insert';
 import type { Returning } from '../writes/returning';
 import { BulkRows } from './bulk-rows';
 import { BulkWriter } from './bulk-writer';
 
-type Rows<Row> = Iterable<NoInfer<Row>> | AsyncIterable<NoInfer<Row>>;
+type Rows<Row> = readonly Row[] | Iterable<Row> | AsyncIterable<Row>;
+
+type RowFor<Into> = Into extends Table ? InsertOf<Into> : Into extends Runnable<Verb, unknown, infer Row> ? Row : never;
 
 /**
  * Inserts any number of rows in order, all or nothing, and gives how many were written. In place of the table it takes
  * `insertInto(table)` with `onConflict` or `returning`; with the latter it gives the rows.
  */
-export function bulkInsert<Row, Params>(
+export function bulkInsert<Into extends Table | Runnable<'insert'> | Returning<unknown, never>>(
   db: Database,
-  insert: Returning<Row, Params>,
-  rows: Rows<Params>,
+  into: Into,
+  rows: Rows<RowFor<Into>>,
   options?: CallOptions,
-): Promise<Row[]>;
-export function bulkInsert<Params>(
-  db: Database,
-  insert: Runnable<'insert', unknown, Params>,
-  rows: Rows<Params>,
-  options?: CallOptions,
-): Promise<number>;
-export function bulkInsert<T extends Table>(
-  db: Database,
-  table: T,
-  rows: Rows<InsertOf<T>>,
-  options?: CallOptions,
-): Promise<number>;
+): Promise<Into extends Runnable<'query', infer Row> ? Row[] : number>;
 export async function bulkInsert(
   db: Database,
   into: unknown,

@@ -69,7 +69,7 @@ export class Update<T extends Table, Params = object> extends Runnable<'update',
 export interface UpdateStart<T extends Table> {
   /** Gives fields new values, which may be computed from the row as it was. A field that is undefined stays as it is. */
   set<A extends ChangesOf<T>>(
-    changes: (A & KnownFields<T, A>) | ((row: ColumnsOf<T>) => A & KnownFields<T, A>),
+    changes: (row: ColumnsOf<T>) => A & KnownFields<T, A>,
   ): Update<T, With<object, AssignmentUses<T, A>>>;
 }
 
@@ -78,11 +78,8 @@ export function update<T extends Table>(table: T): UpdateStart<T> {
   const target = new Target(table, 'update');
   return {
     set(changes) {
-      const assignments = assignmentsOf(
-        target.table,
-        typeof changes === 'function' ? changes(target.row()) : changes,
-        'set',
-      );
+      if (typeof changes !== 'function') throw misuse('set takes a function, as in set((row) => ({ name: … }))');
+      const assignments = assignmentsOf(target.table, changes(target.row()), 'set');
       if (assignments.size === 0) throw misuse('set needs at least one field that is not undefined');
       return new Update({ target, assignments: () => assignments, where: [] });
     },

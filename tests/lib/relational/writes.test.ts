@@ -146,7 +146,12 @@ onEachTarget((db) => {
       .where((item) => r.lt(item.id, param('below', t.int)));
     expect(await runUpdate(db.conn, change, { below: 2 })).toBe(1);
     expect((await runQuery(db.conn, byId(Item)))[0]).toEqual({ ...items[0], shelfId: 3, stock: 1, price: '10.45' });
-    expect(await runUpdate(db.conn, update(Item).set({ sold: true }))).toBe(4);
+    expect(
+      await runUpdate(
+        db.conn,
+        update(Item).set(() => ({ sold: true })),
+      ),
+    ).toBe(4);
   });
 
   test('a swap is made, or refused by name', async () => {
