@@ -40,12 +40,6 @@ export interface OdbcConnection {
   query(sql: string, params: OdbcParameter[], options: OdbcOptions & { cursor: true }): Promise<OdbcCursor>;
   query(sql: string, params: OdbcParameter[], options: OdbcOptions): Promise<OdbcResult>;
   createStatement(): Promise<OdbcStatement>;
-  callProcedure(
-    catalog: Pattern,
-    schema: Pattern,
-    name: string,
-    params: OdbcParameter[] | null,
-  ): Promise<OdbcResult & { parameters?: (OdbcParameter | undefined)[] }>;
   tables(catalog: Pattern, schema: Pattern, table: Pattern, type: Pattern): Promise<OdbcResult>;
   columns(catalog: Pattern, schema: Pattern, table: Pattern, column: Pattern): Promise<OdbcResult>;
   beginTransaction(): Promise<void>;

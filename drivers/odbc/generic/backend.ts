@@ -1,17 +1,13 @@
-import { toSql } from '../../../lib/index';
 import type { StatementInfo } from '../../index';
 import { deliver, plainReader } from '../column-readers';
 import { misuse } from '../errors';
-import { BLOB_BUFFER, endsAtFullBuffer, fullBufferError, type Link } from '../link';
-import type { Backend, Binding, Prepared, ProcedureCall } from '../profile';
+import { BLOB_BUFFER, type Link } from '../link';
+import type { Backend, Binding, Prepared } from '../profile';
 import { openRowCursor } from '../row-cursor';
 import { render, templateOf } from '../statement-text';
 
 /** It is never sent: ODBC begins a transaction by turning auto-commit off. */
 export const BEGIN = 'START TRANSACTION';
-
-/** A procedure's result is read with the package's own buffer size. */
-const PACKAGE_BUFFER = 1_048_576;
 
 export class GenericBackend implements Backend {
   readonly serverVersion = 'unknown';
@@ -48,18 +44,11 @@ export class GenericBackend implements Backend {
     return 0;
   }
 
-  async callProcedure({ schema, name, bindings, output, resultSet }: ProcedureCall): Promise<void> {
-    // The package puts the name into SQL as it is.
-    if (![schema ?? name, name].every((part) => /^[\p{L}_][\p{L}\p{N}_$#@]{0,127}$/u.test(part))) {
-      throw misuse('on this database, callProcedure takes only a name that needs no quotes; use run with CALL');
-    }
-    const given = bindings.map(({ value }) => value ?? null);
-    const params = given.length === 0 ? null : [...given];
-    const result = await this.link.call((connection) => connection.callProcedure(null, schema, name, params));
-    if (endsAtFullBuffer(result, PACKAGE_BUFFER)) throw fullBufferError(PACKAGE_BUFFER);
-    for (const [at, value = null] of (params ?? []).entries()) {
-      if (value !== given[at]) output(at, toSql(value));
-    }
-    if (result.columns.length > 0) deliver(result, resultSet());
+  /** The package's own call overruns its buffers, or gives wrong outputs, with each driver that it was tried on. */
+  async callProcedure(): Promise<void> {
+    throw misuse(
+      'callProcedure works on PostgreSQL, MariaDB and MySQL; on this database, use quickQuery with {CALL name(?)}, ' +
+        'and have the procedure select its outputs',
+    );
   }
 }

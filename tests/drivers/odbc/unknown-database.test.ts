@@ -85,14 +85,13 @@ describeOdbc(['postgresql', 'mariadb'], (odbc) => {
     expect(total).toBe(8385);
   });
 
-  if (odbc.target.database === 'postgresql') {
-    test("a procedure is called through ODBC's own call", async () => {
-      await odbc.conn.run(
-        "CREATE FUNCTION twice(n int, OUT m int, INOUT s varchar) LANGUAGE sql AS $$ SELECT n * 2, s || 'b' $$",
-      );
-      const { params } = await callProcedure(conn, 'twice', [4, null, 'a']);
-      expect(params.map(({ value }) => value)).toEqual([4n, 8n, 'ab']);
-      await expect(callProcedure(conn, 'a b')).rejects.toThrow('needs no quotes');
-    });
-  }
+  test('callProcedure is refused, and the way out that it names works', async () => {
+    await expect(callProcedure(conn, 'twice', [4])).rejects.toThrow('{CALL name(?)}');
+    await odbc.conn.run(
+      odbc.target.database === 'mariadb'
+        ? 'CREATE PROCEDURE twice(n INT) SELECT n * 2'
+        : 'CREATE FUNCTION twice(n int) RETURNS bigint RETURN n * 2',
+    );
+    expect((await quickQuery(conn, '{CALL twice(?)}', [4]))[0][0].value).toBe(8n);
+  });
 });
