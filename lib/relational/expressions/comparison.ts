@@ -21,7 +21,7 @@ export function compare(operator: Comparison, left: unknown, right: unknown, wha
 }
 
 /** Compares an expression with another of its type, or with a plain value. */
-export type Comparer = <L extends AnyExpr, R extends Operand<TypeOf<L>>>(left: L, right: R) => Test<L | R>;
+export type Comparer = <L extends AnyExpr, const R extends Operand<TypeOf<L>>>(left: L, right: R) => Test<L | R>;
 
 const comparer =
   (operator: Comparison, what: string): Comparer =>
@@ -42,7 +42,7 @@ export const gt: Comparer = comparer('>', 'gt');
 export const gte: Comparer = comparer('>=', 'gte');
 
 /** Whether a value is within two bounds, both included. */
-export function between<E extends AnyExpr, Low extends Operand<TypeOf<E>>, High extends Operand<TypeOf<E>>>(
+export function between<E extends AnyExpr, const Low extends Operand<TypeOf<E>>, const High extends Operand<TypeOf<E>>>(
   operand: E,
   low: Low,
   high: High,

@@ -20,7 +20,7 @@ type Last<List> = List extends [...unknown[], infer Item] ? Item : never;
 type Fallback<T> = NonNullable<T> | AnyExpr<T | null>;
 
 /** The first of its arguments that is not NULL. */
-export function coalesce<E extends AnyExpr, Rest extends [Fallback<TypeOf<E>>, ...Fallback<TypeOf<E>>[]]>(
+export function coalesce<E extends AnyExpr, const Rest extends [Fallback<TypeOf<E>>, ...Fallback<TypeOf<E>>[]]>(
   first: E,
   ...rest: Rest
 ): Expr<NonNullable<TypeOf<E>> | (NullOf<E> & NullOf<Last<Rest>>), UsesOf<E | Rest[number]>> {

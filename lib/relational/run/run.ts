@@ -1,10 +1,11 @@
 import type { CallOptions, Database, IConnection } from '../../../types';
-import { changeCounter, dialectOf, misuse, startClock } from '../../connection';
+import { changeCounter, dialectOf, misuse, SqlError, startClock } from '../../connection';
 import { isPool, withConnection } from '../../pool';
 import { collect, readRows } from '../../query';
 import { isTable, type Table, type TableOf } from '../../schema';
 import { type Plan, SKIPPED } from '../compiler/plan';
 import { Runnable, type Verb } from '../compiler/runnable';
+import { isPlainObject } from '../nodes/projection';
 import { Relation } from '../queries/relation';
 import { queryOf } from '../queries/subquery';
 
@@ -69,8 +70,10 @@ function run<T>(
 ): Promise<T> {
   try {
     const statement = statementOf(given, what, verb);
-    const params = paramsOf(named);
-    const options = isPool(db) ? startClock(callOptions) : callOptions;
+    // A pool binds later, when the caller may have reused the object.
+    const waits = isPool(db);
+    const params = waits && isPlainObject(named) ? { ...named } : paramsOf(named);
+    const options = waits ? startClock(callOptions) : callOptions;
     return withConnection(
       db,
       (connection) => execute(connection, statement.planFor(dialectOf(connection), params), params, options),
@@ -91,10 +94,12 @@ export function runQuery(db: Database, query: unknown, params?: unknown, options
   return run('runQuery', 'query', fetchRows, db, query, params, options);
 }
 
+const CARDINALITY_VIOLATION = '21000';
+
 function onlyRow(rows: unknown[]): unknown {
-  if (rows.length > 1)
-    throw misuse(`fetchUnique expected at most one row and got ${rows.length}; narrow the query, or use runQuery`);
-  return rows.length === 0 ? null : rows[0];
+  if (rows.length < 2) return rows.length === 0 ? null : rows[0];
+  const seErrorMsg = `fetchUnique expected at most one row and got ${rows.length}; narrow the query, or use runQuery`;
+  throw new SqlError({ seState: CARDINALITY_VIOLATION, seErrorMsg });
 }
 
 /** Gives the one row of a query, or null if it has none. More than one is an error. */

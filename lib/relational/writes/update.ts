@@ -68,7 +68,7 @@ export class Update<T extends Table, Params = object> extends Runnable<'update',
 /** An update that has yet to say what it changes. */
 export interface UpdateStart<T extends Table> {
   /** Gives fields new values, which may be computed from the row as it was. A field that is undefined stays as it is. */
-  set<A extends ChangesOf<T>>(
+  set<const A extends ChangesOf<T>>(
     changes: (row: ColumnsOf<T>) => A & KnownFields<T, A>,
   ): Update<T, With<object, AssignmentUses<T, A>>>;
 }

@@ -82,7 +82,10 @@ onEachTarget((db) => {
       throw new Error(`saw ${await runQuery(pool, idsAfter, { after: 3 })}`);
     });
     await expect(failing).rejects.toThrow('saw 4,5');
-    expect(await runQuery(pool, idsAfter, { after: 3 })).toEqual([4]);
+    const params = { after: 3 };
+    const waiting = runQuery(pool, idsAfter, params);
+    params.after = 0;
+    expect(await waiting).toEqual([4]);
     await pool.close();
   });
 

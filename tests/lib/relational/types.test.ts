@@ -92,6 +92,11 @@ const INFERRED: [string, string, string?][] = [
     'number',
     '{ after: number; step: number }',
   ],
+  [
+    "tracks.where(({ track }) => r.and(r.eq(track.mood, 'sad'), r.between(track.mood, 'glad', 'sad'), r.inList(track.mood, ['sad']))).select(({ track }) => r.coalesce(track.mood, 'sad'))",
+    "'sad' | 'glad'",
+  ],
+  ["r.update(Track).set(() => ({ mood: 'sad' })).returning(({ id }) => id)", 'number', 'object'],
   ["r.selectByKey(Album, ['title'])", 'AlbumRow', '{ title: string }'],
   [
     'r.insertInto(Album).returning((album) => album.id)',
