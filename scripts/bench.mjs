@@ -3,4 +3,4 @@ import { runNode } from './setup/commands.mjs';
 import { setUpEverything } from './setup/everything.mjs';
 
 await setUpEverything();
-runNode(['--import', 'tsx', 'tests/bench/index.ts', ...process.argv.slice(2)]);
+runNode(['--expose-gc', '--import', 'tsx', 'tests/bench/index.ts', ...process.argv.slice(2)]);

@@ -146,10 +146,9 @@ export class MessageWriter {
     this.reserve(text.length <= SHORT ? 3 * SHORT : Buffer.byteLength(text));
     const { buffer, position } = this;
     let length = 0;
-    if (text.length <= SHORT) {
-      for (let code = 0; length < text.length && (code = text.charCodeAt(length)) < 0x80;)
-        buffer[position + length++] = code;
-    }
+    const limit = text.length <= SHORT ? text.length : 0;
+    for (; length < limit && text.charCodeAt(length) < 0x80; length++)
+      buffer[position + length] = text.charCodeAt(length);
     if (length < text.length) length = buffer.write(text, position);
     this.position += length;
     return length;

@@ -1,11 +1,14 @@
 import { SqlError } from '../../lib/index';
 import type { OpenEngine, SqliteEngine } from './engine';
+import { load as loadBetterSqlite3 } from './engines/better-sqlite3';
+import { load as loadNodeSqlite } from './engines/node-sqlite';
+import { load as loadSqlite3 } from './engines/sqlite3';
 
-/** In order of preference. Each module is loaded only if it is tried. */
+/** In order of preference. Each loads its package only when it is called. */
 const LOADERS: Record<SqliteEngine, () => OpenEngine> = {
-  'better-sqlite3': () => (require('./engines/better-sqlite3') as typeof import('./engines/better-sqlite3')).load(),
-  'node:sqlite': () => (require('./engines/node-sqlite') as typeof import('./engines/node-sqlite')).load(),
-  sqlite3: () => (require('./engines/sqlite3') as typeof import('./engines/sqlite3')).load(),
+  'better-sqlite3': loadBetterSqlite3,
+  'node:sqlite': loadNodeSqlite,
+  sqlite3: loadSqlite3,
 };
 const NAMES = Object.keys(LOADERS) as SqliteEngine[];
 

@@ -99,7 +99,7 @@ export class Scanner {
   private skipSpace(): void {
     for (;;) {
       if (this.matches(SPACE)) this.position = SPACE.lastIndex;
-      if (this.atLineComment()) this.position = this.lineEnd();
+      if (this.atLineComment()) this.position = this.lineCommentEnd();
       else if (this.atBlockComment()) this.position = this.blockCommentEnd();
       else return;
     }
@@ -110,6 +110,13 @@ export class Scanner {
     const dashes = sql.startsWith('--', position);
     if (!this.lexis.mysqlComments) return dashes;
     return sql[position] === '#' || (dashes && (sql[position + 2] ?? ' ') <= ' ');
+  }
+
+  private lineCommentEnd(): number {
+    const end = this.lineEnd();
+    if (!/\r[^\r]/.test(this.sql.slice(this.position, end))) return end;
+    // The database would take all the lines that follow for part of the comment, and silently run none of them.
+    throw misuse('a comment in the SQL text ends in a lone carriage return; save it with LF or CRLF line ends');
   }
 
   private atBlockComment(): boolean {

@@ -41,7 +41,7 @@ export interface Timing {
 /** Checks a contender's types, and lets it share a list with others. */
 export const contender = <Result>(definition: Contender<Result>): Contender => definition;
 
-function summarize(name: string, times: number[]): Timing {
+export function summarize(name: string, times: number[]): Timing {
   const sorted = times.toSorted((a, b) => a - b);
   const at = (share: number): number => sorted[Math.round((sorted.length - 1) * share)];
   return { name, median: at(0.5), spread: (at(0.75) - at(0.25)) / 2 / at(0.5) };

@@ -15,7 +15,6 @@ test.each<[Name, string, number]>([
   ['pg', 'SELECT $x$ $$ ? $x$, a$$b, ?', 1],
   ['pg', 'SELECT "a?""?", a[?]', 1],
   ['pg', 'SELECT 1 -- ?\r, ?', 1],
-  ['sqlite', 'SELECT 1 -- ?\r, ?', 0],
   ['sqlite', 'SELECT [a?], `b?`, /* /* */ ?', 1],
   ['mysql', String.raw`SELECT '\'?', "\"?", ? # ?`, 1],
   ['mysql', 'SELECT 1--?', 1],
@@ -36,6 +35,7 @@ test.each([
 test.each<[Name, string, RegExp]>([
   ['pg', 'SELECT 1;\nSELECT 2', /line 2.*runRaw/],
   ['pg', ' -- nothing', /no statement/],
+  ['sqlite', 'DELETE FROM a -- some\rWHERE b', /lone carriage return/],
   ['pg', 'SELECT $1', /\$1 is not a placeholder.*write \?/],
   ['sqlite', 'SELECT :name', /:name is not a placeholder/],
   ['sqlite', 'SELECT ?2', /\?2 is not a placeholder/],

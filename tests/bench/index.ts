@@ -1,0 +1,80 @@
+// npm run bench [-- words]: prints Markdown tables. Only cases whose names hold every word run.
+import { cpus } from 'node:os';
+import { startServers } from '../support/start-servers';
+import { targetNamed } from '../support/targets';
+import { entityCases } from './entity-cases';
+import { measure, type BenchCase, type Timing } from './harness';
+import { odbcCases } from './odbc-cases';
+import { postgresqlCases } from './postgresql-cases';
+import { memoryRows, startUpRows } from './process-figures';
+import { sqliteCases } from './sqlite-cases';
+
+const [WARM_UPS, ROUNDS, SCALING_ROUNDS] = [3, 15, 5];
+
+const words = process.argv.slice(2);
+const isWanted = (name: string) => words.every((word) => name.includes(word));
+const titleOf = ({ target, size, name }: BenchCase) => `${target}: ${size.toLocaleString('en')} ${name}`;
+const show = ({ median, spread }: Timing) =>
+  `${median.toFixed(median < 100 ? 1 : 0)} ms ±${(spread * 100).toFixed(0)}%`;
+
+async function time(benchCase: BenchCase, size: number, oursAlone: boolean): Promise<Timing[]> {
+  const database = await targetNamed(benchCase.target).createDatabase();
+  const match = await benchCase.setUp(database, size);
+  try {
+    return await (oursAlone
+      ? measure(match.contenders.slice(0, 1), 1, SCALING_ROUNDS)
+      : measure(match.contenders, WARM_UPS, ROUNDS));
+  } finally {
+    await match.close?.();
+    await database.drop();
+  }
+}
+
+async function* speedRows(cases: BenchCase[]): AsyncGenerator<string[]> {
+  yield ['Work', 'hdbc', 'Against', 'Ratio', 'Aim', 'Others'];
+  for (const benchCase of cases) {
+    const [ours, peer, ...others] = await time(benchCase, benchCase.size, false);
+    const { limit } = benchCase;
+    const ratio = ours.median / peer.median;
+    const aim = limit === undefined ? '' : `${limit}×${ratio > limit ? ', missed' : ''}`;
+    const rest = others.map((other) => `${other.name} ${show(other)}`).join('; ');
+    yield [titleOf(benchCase), show(ours), `${peer.name} ${show(peer)}`, `${ratio.toFixed(2)}×`, aim, rest];
+  }
+}
+
+async function* scalingRows(cases: BenchCase[]): AsyncGenerator<string[]> {
+  yield ['Work', 'A row', 'A row, at ten times the size', 'Ratio'];
+  for (const benchCase of cases) {
+    const perRow = async (size: number) => ((await time(benchCase, size, true))[0].median * 1000) / size;
+    const [small, large] = [await perRow(benchCase.size), await perRow(benchCase.size * 10)];
+    yield [titleOf(benchCase), `${small.toFixed(2)} µs`, `${large.toFixed(2)} µs`, `${(large / small).toFixed(2)}×`];
+  }
+}
+
+async function print(rows: AsyncGenerator<string[]>): Promise<void> {
+  let isHeader = true;
+  for await (const row of rows) {
+    console.log(`${isHeader ? '\n' : ''}| ${row.join(' | ')} |${isHeader ? `\n|${' --- |'.repeat(row.length)}` : ''}`);
+    isHeader = false;
+  }
+}
+
+async function main(): Promise<void> {
+  // The peers read a zoneless time in the process's zone.
+  process.env.TZ = 'UTC';
+  const cases = [...postgresqlCases, ...sqliteCases, ...odbcCases, ...entityCases];
+  const timed = cases.filter((benchCase) => isWanted(`speed ${titleOf(benchCase)}`));
+  const scaled = cases.filter((benchCase) => benchCase.bulk && isWanted(`scaling ${titleOf(benchCase)}`));
+  console.log(`Node ${process.versions.node} on ${cpus().length} cores of ${cpus()[0].model}`);
+  const removeServers = await startServers(['postgresql', 'mariadb']);
+  try {
+    if (timed.length > 0) await print(speedRows(timed));
+    if (scaled.length > 0) await print(scalingRows(scaled));
+    if (isWanted('start-up')) await print(startUpRows());
+    if (isWanted('memory')) await print(memoryRows());
+  } finally {
+    await removeServers();
+  }
+}
+
+void main();

@@ -1,0 +1,117 @@
+import { promisify } from 'node:util';
+import { contender, type BenchCase } from './harness';
+import { connectFilled, inserting, inTurn, ours, POINT_TABLE, readingAll } from './matches';
+import { checkRows, INSERT, itemsUpTo, keysOf, SELECT_ALL, SELECT_ONE, unpackObject, withNumericFlag } from './rows';
+
+const openBetter = (path: string) => new (require('better-sqlite3'))(path);
+
+const betterCases: Omit<BenchCase, 'target'>[] = [
+  {
+    name: 'point selects in turn',
+    size: 50_000,
+    limit: 1.1,
+    async setUp(database, size) {
+      const conn = await connectFilled(database, POINT_TABLE);
+      const bare = openBetter(database.address);
+      const [keys, select] = [keysOf(size, POINT_TABLE), bare.prepare(SELECT_ONE)];
+      const peer = contender<object[]>({
+        name: 'better-sqlite3',
+        run: () => keys.map((id) => select.get(id)),
+        check: (rows) => checkRows(rows, keys, unpackObject),
+      });
+      return { contenders: [ours.inTurn(conn, keys), peer], close: () => bare.close() };
+    },
+  },
+  {
+    name: 'typed rows',
+    size: 100_000,
+    limit: 1,
+    bulk: true,
+    async setUp(database, size) {
+      const conn = await connectFilled(database, size);
+      const bare = openBetter(database.address);
+      const select = bare.prepare(SELECT_ALL);
+      const peer = readingAll('better-sqlite3', size, () => select.all(), unpackObject);
+      return { contenders: [ours.typedRows(conn, size), peer], close: () => bare.close() };
+    },
+  },
+  {
+    name: 'inserts',
+    size: 100_000,
+    limit: 1.2,
+    bulk: true,
+    async setUp(database, size) {
+      const conn = await connectFilled(database, 0);
+      const bare = openBetter(database.address);
+      const items = itemsUpTo(size);
+      const [insert, rows] = [bare.prepare(INSERT), items.map(withNumericFlag)];
+      const insertAll = bare.transaction(() => {
+        for (const row of rows) insert.run(row[0], row[1], row[2], row[3], row[4]);
+      });
+      return {
+        contenders: [ours.inserting(conn, items), inserting('better-sqlite3', conn, size, insertAll)],
+        close: () => bare.close(),
+      };
+    },
+  },
+];
+
+/** A prepared statement of the `sqlite3` package, with promises. */
+function openSqlite3(path: string, sql: string) {
+  const db = new (require('sqlite3').Database)(path);
+  const statement = db.prepare(sql);
+  const call = (object: never, method: string) =>
+    promisify(object[method]).bind(object) as (...args: unknown[]) => Promise<object[]>;
+  return {
+    all: call(statement as never, 'all'),
+    run: call(statement as never, 'run'),
+    exec: call(db as never, 'exec'),
+    statement,
+    close: () => call(statement as never, 'finalize')().then(() => call(db as never, 'close')()),
+  };
+}
+
+const sqlite3Cases: Omit<BenchCase, 'target'>[] = [
+  {
+    name: 'point selects in turn',
+    size: 5000,
+    async setUp(database, size) {
+      const conn = await connectFilled(database, POINT_TABLE);
+      const [keys, { all, close }] = [keysOf(size, POINT_TABLE), openSqlite3(database.address, SELECT_ONE)];
+      return { contenders: [ours.inTurn(conn, keys), inTurn('sqlite3', keys, all, unpackObject)], close };
+    },
+  },
+  {
+    name: 'typed rows',
+    size: 100_000,
+    bulk: true,
+    async setUp(database, size) {
+      const conn = await connectFilled(database, size);
+      const { all, close } = openSqlite3(database.address, SELECT_ALL);
+      return { contenders: [ours.typedRows(conn, size), readingAll('sqlite3', size, all, unpackObject)], close };
+    },
+  },
+  {
+    name: 'inserts',
+    size: 20_000,
+    bulk: true,
+    async setUp(database, size) {
+      const conn = await connectFilled(database, 0);
+      const { statement, run, exec, close } = openSqlite3(database.address, INSERT);
+      const items = itemsUpTo(size);
+      // Queued without waiting, which is this package's fastest way.
+      const insertAll = async () => {
+        await exec('BEGIN');
+        for (let at = 0; at < size - 1; at++) statement.run(items[at]);
+        await run(items[size - 1]);
+        await exec('COMMIT');
+      };
+      return { contenders: [ours.inserting(conn, items), inserting('sqlite3', conn, size, insertAll)], close };
+    },
+  },
+];
+
+export const sqliteCases: BenchCase[] = [
+  ...betterCases.map((definition) => ({ ...definition, target: 'better-sqlite3' as const })),
+  ...sqlite3Cases.map((definition) => ({ ...definition, target: 'sqlite3' as const, limit: 1.2 })),
+];
