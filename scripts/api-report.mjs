@@ -1,57 +1,53 @@
-// npm run api: rewrites api/, the public declarations of each entry point. With --check it only compares.
-import { mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+// npm run api: rewrites api/hdbc.api.md, the public declarations of every entry point. With --check it only compares.
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { CompilerState, Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { build } from './setup/build.mjs';
 import { fail, ROOT } from './setup/commands.mjs';
 
 await build();
 const { exports } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
-const entries = Object.entries(exports)
-  .filter(([, file]) => file.endsWith('.js'))
-  .map(([entry, file]) => ({
-    name: `hdbc${entry.slice(1).replace('/', '-')}`,
-    types: join(ROOT, file.replace(/js$/, 'd.ts')),
-  }));
-const scratch = mkdtempSync(join(tmpdir(), 'hdbc-api-'));
+const scratch = join(ROOT, 'dist/api-scratch');
+mkdirSync(scratch, { recursive: true });
 mkdirSync(join(ROOT, 'api'), { recursive: true });
 
-const silent = { default: { logLevel: 'none' } };
-const configs = entries.map(({ name, types }) =>
-  ExtractorConfig.prepare({
-    packageJsonFullPath: join(ROOT, 'package.json'),
-    configObject: {
-      projectFolder: ROOT,
-      mainEntryPointFilePath: types,
-      newlineKind: 'lf',
-      compiler: {
-        overrideTsconfig: {
-          compilerOptions: { module: 'node16', target: 'es2022', types: ['node'], skipLibCheck: true },
-        },
-      },
-      // Types that are reachable but not exported are part of the contract too.
-      apiReport: {
-        enabled: true,
-        reportFileName: name,
-        reportFolder: join(ROOT, 'api'),
-        reportTempFolder: scratch,
-        includeForgottenExports: true,
-      },
-      messages: { compilerMessageReporting: silent, extractorMessageReporting: silent, tsdocMessageReporting: silent },
-    },
-  }),
-);
+// One module with a namespace for each entry point, so that a type that they share is reported once.
+const namespaces = Object.entries(exports).flatMap(([entry, file]) => {
+  const name = `hdbc${entry.slice(1).replace('/', '_')}`;
+  return file.endsWith('.js')
+    ? `import * as ${name} from '${file.replace('./dist', '..')}';\nexport { ${name} };\n`
+    : [];
+});
+writeFileSync(join(scratch, 'all.d.ts'), namespaces.join(''));
 
-const compilerState = CompilerState.create(configs[0], { additionalEntryPoints: entries.map(({ types }) => types) });
+const silent = { default: { logLevel: 'none' } };
+const config = ExtractorConfig.prepare({
+  packageJsonFullPath: join(ROOT, 'package.json'),
+  configObject: {
+    projectFolder: ROOT,
+    mainEntryPointFilePath: join(scratch, 'all.d.ts'),
+    newlineKind: 'lf',
+    compiler: {
+      overrideTsconfig: {
+        compilerOptions: { module: 'node16', target: 'es2022', types: ['node'], skipLibCheck: true },
+      },
+    },
+    // Types that are reachable but not exported are part of the contract too.
+    apiReport: {
+      enabled: true,
+      reportFileName: 'hdbc',
+      reportFolder: join(ROOT, 'api'),
+      reportTempFolder: scratch,
+      includeForgottenExports: true,
+    },
+    messages: { compilerMessageReporting: silent, extractorMessageReporting: silent, tsdocMessageReporting: silent },
+  },
+});
+
 const localBuild = !process.argv.includes('--check');
 const messageCallback = (message) => (message.handled = message.logLevel !== 'error');
-const results = configs.map((config) => Extractor.invoke(config, { compilerState, localBuild, messageCallback }));
+const { errorCount, apiReportChanged } = Extractor.invoke(config, { localBuild, messageCallback });
 rmSync(scratch, { recursive: true });
-
-const changed = entries.filter((_, at) => results[at].errorCount > 0 || (results[at].apiReportChanged && !localBuild));
-if (changed.length > 0) {
-  fail(
-    `the API of ${changed.map(({ name }) => name).join(', ')} differs from api/; if no program breaks by that, run: npm run api`,
-  );
+if (errorCount > 0 || (apiReportChanged && !localBuild)) {
+  fail('the API differs from api/hdbc.api.md; run `npm run api`, and see from the diff that no program breaks');
 }

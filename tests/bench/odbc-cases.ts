@@ -27,9 +27,13 @@ function unpackBare({ id, name, price, at, flag }: BareRow): unknown[] {
   return [id, name, price, exact, flag];
 }
 
+/** One that is garbage-collected frees its handle under whatever call is running, and can crash the process. */
+const openStatements: { close(): Promise<void> }[] = [];
+
 /** Runs work with a prepared statement of the bare package. */
 async function prepared(bare: Bare, sql: string) {
   const statement = await bare.createStatement();
+  openStatements.push(statement);
   await statement.prepare(sql);
   return async (params: unknown[]) => (await statement.bind(params), statement.execute());
 }
@@ -41,7 +45,11 @@ function setUp(
   return async (database, size) => {
     const conn = await connectFilled(database, rows(size));
     const bare: Bare = await require('odbc').connect(database.address);
-    return { contenders: await contenders(conn, bare, size), close: () => bare.close() };
+    const close = async () => {
+      for (const statement of openStatements.splice(0)) await statement.close();
+      await bare.close();
+    };
+    return { contenders: await contenders(conn, bare, size), close };
   };
 }
 
