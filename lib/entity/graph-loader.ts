@@ -1,7 +1,7 @@
 import type { CallOptions, IConnection } from '../../types';
 import type { EntityInfo, Relation, Row } from './entity-info';
-import { type KeyToken, tokenReader } from './keys';
-import type { LoadPlan } from './load-plan';
+import { keyMismatch, type KeyToken, tokenReader } from './keys';
+import { type LoadPlan, repeatedEntities } from './load-plan';
 import { PersistenceError } from './persistence-error';
 import { relationQuery } from './relation-query';
 
@@ -24,20 +24,27 @@ export class GraphLoader {
 
   constructor(
     private readonly conn: IConnection,
+    private readonly root: EntityInfo,
+    private readonly plan: LoadPlan,
     private readonly options: CallOptions | undefined,
-  ) {}
+  ) {
+    for (const entity of repeatedEntities(root, plan)) this.known.set(entity, new Map());
+  }
 
-  /** The entities of some rows, with the relations that the plan names. */
-  async load(entity: EntityInfo, rows: readonly Row[], plan: LoadPlan): Promise<object[]> {
-    const nodes = rows.map(this.resolver(entity));
-    await this.expand(new Set(nodes), plan);
+  /** The entities of some rows of the root, with the relations that the plan names. */
+  async load(rows: readonly Row[]): Promise<object[]> {
+    const nodes = rows.map(this.resolver(this.root));
+    const distinct = new Set(nodes);
+    if (distinct.size < nodes.length) throw keyMismatch(this.root, nodes.length - distinct.size + 1);
+    await this.expand(distinct, this.plan);
     return nodes.map((node) => node.value);
   }
 
   private resolver(entity: EntityInfo): (row: Row) => Node {
     const { primaryKey } = entity.info;
-    const tokenOf = primaryKey.length > 0 ? tokenReader(primaryKey) : (): null => null;
-    const known = entry(this.known, entity, () => new Map<KeyToken, Node>());
+    const known = this.known.get(entity);
+    if (!known || primaryKey.length === 0) return (row) => ({ row, value: entity.fromRow(row) });
+    const tokenOf = tokenReader(primaryKey);
     return (row) => {
       const token = tokenOf(row);
       let node = token === null ? undefined : known.get(token);
@@ -79,7 +86,7 @@ export class GraphLoader {
         return loaded ? [loaded] : [];
       });
     });
-    await query.run(this.conn, asked, (token, row) => groups.get(token)!.push(resolve(row)), this.options);
+    await query.run(this.conn, asked, (token, row) => groups.get(token)?.push(resolve(row)), this.options);
 
     pending.forEach((owner, at) => {
       links.set(owner, found[at]);

@@ -57,6 +57,9 @@ export function batchMismatch(entity: EntityInfo, keys: number, found: number): 
   return new PersistenceError(kind, `${entity.label}: ${keys} keys matched ${found} rows, so the batch was undone`);
 }
 
+/** Values that every database compares as JavaScript does. Text is not: 'abc' may well refer to 'ABC'. */
+export const isInteger = ({ converter }: ColumnInfo): boolean => /^(int|word)/.test(converter.storage?.kind ?? '');
+
 function valueToken(column: ColumnInfo, value: unknown): KeyToken {
   try {
     const stored = column.converter.toSql(value);

@@ -1,5 +1,6 @@
 import { misuse } from '../connection';
 import { type EntityInfo, isRecord, type Relation } from './entity-info';
+import { isInteger } from './keys';
 
 /** The relations to load for some entities, each with what to load from there. */
 export type LoadPlan = readonly (readonly [relation: Relation, next: LoadPlan | 'recursive'])[];
@@ -26,4 +27,21 @@ export function loadPlan(entity: EntityInfo, wanted: unknown, depth = 0): LoadPl
       throw misuse(`${entity.label}: "${name}" is no self-reference, so it cannot be 'recursive'`);
     return [relation, next];
   });
+}
+
+/** The entities of which a load can meet one row more than once. Only they need to be remembered by key. */
+export function repeatedEntities(root: EntityInfo, plan: LoadPlan): Set<EntityInfo> {
+  const met = new Set([root]);
+  const repeated = new Set<EntityInfo>();
+  const walk = (steps: LoadPlan, isRepeated: boolean): void => {
+    const recurs = isRepeated || steps.some(([, next]) => next === 'recursive');
+    for (const [{ kind, link, through, target }, next] of steps) {
+      const hasOneOwner = kind !== 'belongsTo' && !through && link.to.every(isInteger);
+      if (recurs || met.has(target) || !hasOneOwner) repeated.add(target);
+      met.add(target);
+      if (next !== 'recursive') walk(next, recurs);
+    }
+  };
+  walk(plan, false);
+  return repeated;
 }

@@ -17,7 +17,7 @@ import type { ColumnInfo } from '../schema';
 import { sql } from '../sql';
 import type { AnyTable } from './any-table';
 import type { EntityInfo, Relation, Row } from './entity-info';
-import { type KeyToken, tokenReader } from './keys';
+import { isInteger, type KeyToken, tokenReader } from './keys';
 
 type Scope = Record<string, Record<string, Expr>>;
 
@@ -52,9 +52,6 @@ const sameKey = (one: Expr, other: Expr): Condition => sqlExpr(t.boolean, sql`${
 
 const isSameList = (one: readonly ColumnInfo[], other: readonly ColumnInfo[]): boolean =>
   one.length === other.length && one.every((column, at) => column === other[at]);
-
-/** Values that every database compares as JavaScript does. Text is not: 'abc' may well refer to 'ABC'. */
-const isInteger = ({ converter }: ColumnInfo): boolean => /^(int|word)/.test(converter.storage?.kind ?? '');
 
 /** The converter for the values that a column has, of which none is null. */
 function listOf({ converter }: ColumnInfo): Converter<unknown[]> {
@@ -95,6 +92,9 @@ function statementOf({ kind, target, orderBy }: Relation, hops: readonly Hop[]):
   rows = rows.where((scope) => all(columns(scope, 0, far).map(isAsked)));
 
   const last = `t${joins.length}`;
+  // Each owner's rows are taken apart anyway. With its key first, the order is one that the key's index can give.
+  if (kind === 'hasMany' && joins.length === 0 && far.every(isInteger))
+    rows = rows.orderBy((scope) => columns(scope, 0, far));
   if (orderBy) rows = rows.orderBy((scope) => orderBy(scope[last] as never) as never);
   if (kind === 'hasMany' && target.info.primaryKey.length > 0) {
     rows = rows.orderBy((scope) => columns(scope, joins.length, target.info.primaryKey));
@@ -117,11 +117,11 @@ function build(relation: Relation): RelationQuery {
       const most = Math.floor(dialectOf(conn).maxParameters / near.length);
       for (let start = 0; start < owners.length; start += most) {
         const some = owners.slice(start, start + most);
-        const asked = new Set(some.map(tokenOf));
+        const asked = near.length > 1 ? new Set(some.map(tokenOf)) : undefined;
         const lists = near.map((column, at) => [`keys${at}`, [...new Set(some.map((row) => row[fieldOf(column)]))]]);
         for (const found of (await runQuery(conn, statement, Object.fromEntries(lists), options)) as Row[]) {
           const token = farTokenOf(isJoin ? (found.key as Row) : found);
-          if (asked.has(token)) take(token!, isJoin ? (found.row as Row) : found);
+          if (!asked || asked.has(token)) take(token!, isJoin ? (found.row as Row) : found);
         }
       }
     },

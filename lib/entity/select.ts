@@ -84,7 +84,7 @@ function loadWith(
   const options = startClock(loadOptions)!;
   return withConnection(
     db,
-    async (conn) => new GraphLoader(conn, options).load(entity, await read(conn, options), plan),
+    async (conn) => new GraphLoader(conn, entity, plan, options).load(await read(conn, options)),
     options,
   );
 }

@@ -11,6 +11,8 @@ export interface Drizzle {
   readonly tables: Record<'item' | 'artist' | 'album' | 'track', any>;
   /** A prepared statement's way to give rows: at once on SQLite. */
   rows(prepared: any, params?: object): any;
+  /** Likewise for one row, which may come in an array. */
+  row(prepared: any, params: object): any;
   /** Runs a prepared statement for each object of parameters, in one transaction, pipelined where the driver can. */
   runEach(prepared: any, list: object[]): unknown;
   close(): unknown;
@@ -47,6 +49,7 @@ function onSqlite(path: string): Drizzle {
     db,
     tables: schema,
     rows: (prepared, params) => prepared.all(params),
+    row: (prepared, params) => prepared.get(params),
     runEach: (prepared, list) => db.transaction(() => list.forEach((params) => prepared.run(params))),
     close: () => db.$client.close(),
   };
@@ -60,6 +63,7 @@ function onPostgres(name: string, driver: string, client: { end(): unknown }): D
     db,
     tables: schema,
     rows: (prepared, params) => prepared.execute(params),
+    row: (prepared, params) => prepared.execute(params),
     async runEach(prepared, list) {
       await db.execute(sql`BEGIN`);
       await Promise.all(list.map((params) => prepared.execute(params)));

@@ -1,12 +1,12 @@
 import { deepEqual } from 'node:assert/strict';
 import { eq, sql } from 'drizzle-orm';
-import { type IConnection, queryMaybe, t } from 'hdbc';
+import { type IConnection, queryMaybe, SqlDecimal, SqlLocalTime, t, withTransaction } from 'hdbc';
 import { defineRelations, insertMany, select, selectById, setupTableFor } from 'hdbc/entity';
 import { column, defineTable } from 'hdbc/relational';
 import { type Drizzle, openDrizzles } from './drizzle';
 import { type BenchCase, type Contender, contender } from './harness';
-import { connectFilled, inserting, ours, POINT_TABLE } from './matches';
-import { checkRows, itemsUpTo, keysOf, SELECT_ONE, SHAPE, unpackObject } from './rows';
+import { connectFilled, inserting, POINT_TABLE } from './matches';
+import { checkRows, INSERT, itemsUpTo, keysOf, SELECT_ONE, SHAPE, unpackObject } from './rows';
 
 const id = column(t.int, { primaryKey: true });
 const FIELDS = { ...SHAPE, at: t.localTime };
@@ -51,37 +51,53 @@ const byKey = against(POINT_TABLE, (conn, drizzles, size) => {
   return [
     inTurn('hdbc', (key) => selectById(conn, Item, key)),
     inTurn('own SQL', (key) => queryMaybe(conn, SELECT_ONE, FIELDS, { params: [key] })),
-    ...drizzles.map(({ name, db, tables: { item }, rows }) => {
+    ...drizzles.map(({ name, db, tables: { item }, row }) => {
       const prepared = db
         .select()
         .from(item)
         .where(eq(item.id, sql.placeholder('id')))
         .prepare('one');
-      return inTurn(name, (key) => rows(prepared, { id: key }));
+      return inTurn(name, (key) => row(prepared, { id: key }));
     }),
   ];
 });
 
-/** Drizzle is quickest with a prepared insert of many rows, whose parameters are even made beforehand. */
-function drizzleInserts({ db, tables, runEach }: Drizzle, records: Record<string, unknown>[]): () => unknown {
-  const named = <T>(value: (field: string, row: number) => [string, T]) =>
-    Array.from({ length: ROWS_A_STATEMENT }, (_, row) => Object.keys(FIELDS).map((field) => value(field, row)));
-  const values = named((field, row) => [field, sql.placeholder(`${field}${row}`)]).map((row) =>
-    Object.fromEntries(row),
+/** Drizzle is quickest with a prepared insert of many rows. Like everyone, it starts from the records. */
+export function drizzleInserts({ db, tables, runEach }: Drizzle, records: Record<string, unknown>[]): () => unknown {
+  const fields = Object.keys(FIELDS);
+  const rows = Array.from({ length: ROWS_A_STATEMENT }, (_, row) => fields.map((field) => `${field}${row}`));
+  const values = rows.map((names) =>
+    Object.fromEntries(fields.map((field, at) => [field, sql.placeholder(names[at])])),
   );
   const prepared = db.insert(tables.item).values(values).prepare('many');
-  const list = Array.from({ length: records.length / ROWS_A_STATEMENT }, (_, at) =>
-    Object.fromEntries(named((field, row) => [`${field}${row}`, records[at * ROWS_A_STATEMENT + row][field]]).flat()),
-  );
-  return () => runEach(prepared, list);
+  const paramsFrom = (start: number) => {
+    const params: Record<string, unknown> = {};
+    rows.forEach((names, row) => names.forEach((name, at) => (params[name] = records[start + row][fields[at]])));
+    return params;
+  };
+  return () =>
+    runEach(
+      prepared,
+      Array.from({ length: records.length / rows.length }, (_, at) => paramsFrom(at * rows.length)),
+    );
 }
 
 const inBulk = against(0, (conn, drizzles, size) => {
-  const items = itemsUpTo(size);
-  const records = items.map(([id, name, price, at, flag]) => ({ id, name, price, at: at.replace(' ', 'T'), flag }));
+  const records = itemsUpTo(size).map(([id, name, price, at, flag]) => ({
+    id,
+    name,
+    price,
+    at: at.replace(' ', 'T'),
+    flag,
+  }));
+  // To store what the entities do, in the same format, our own SQL must say which text is a decimal and which a time.
+  const byHand = async (tx: IConnection) =>
+    (await tx.prepare(INSERT)).executeMany(
+      records.map(({ id, name, price, at, flag }) => [id, name, SqlDecimal(price), SqlLocalTime(at), flag]),
+    );
   return [
     inserting('hdbc', conn, size, () => insertMany(conn, Item, records)),
-    { ...ours.inserting(conn, items), name: 'own SQL' },
+    inserting('own SQL', conn, size, () => withTransaction(conn, byHand)),
     ...drizzles.map((drizzle) => inserting(drizzle.name, conn, size, drizzleInserts(drizzle, records))),
   ];
 });
@@ -102,11 +118,11 @@ const nested = against(0, async (conn, drizzles, size) => {
     'CREATE INDEX of_artist ON album ("artistId"); CREATE INDEX of_album ON track ("albumId"); ANALYZE',
   );
 
+  const under = <T>(parent: { id: number }, parents: unknown[], children: T[]) =>
+    some(children.length / parents.length, (at) => children[parent.id + at * parents.length]);
   const expected = artists.map((artist) => ({
     ...artist,
-    albums: albums
-      .filter((album) => album.artistId === artist.id)
-      .map((album) => ({ ...album, tracks: tracks.filter((track) => track.albumId === album.id) })),
+    albums: under(artist, artists, albums).map((album) => ({ ...album, tracks: under(album, albums, tracks) })),
   }));
   const loading = (name: string, run: () => unknown) =>
     contender({ name, run, check: (rows) => deepEqual(rows, expected) });
@@ -129,5 +145,5 @@ export const entityCases: BenchCase[] = (['pg', 'better-sqlite3'] as const).flat
     bulk: true,
     setUp: inBulk,
   },
-  { name: 'entities under their albums and artists', target, size: 9000, limit: 1, setUp: nested },
+  { name: 'entities under their albums and artists', target, size: 30_000, limit: 1, setUp: nested },
 ]);
