@@ -38,6 +38,14 @@ describe.each(engines)('transactions on $name', (target) => {
     await expect(conn.run('PRAGMA foreign_keys = OFF')).rejects.toMatchObject({ kind: 'misuse' });
   });
 
+  test('explaining a write neither runs it nor holds up the commit', async () => {
+    const conn = await db.connectWith(TABLE);
+    await conn.run('INSERT INTO item VALUES (1)');
+    await quickQuery(conn, 'EXPLAIN DELETE FROM item WHERE n = ?', [1]);
+    await conn.commit();
+    expect(await payloads(await db.connect(), 'SELECT n FROM item')).toEqual([[1n]]);
+  });
+
   test('VACUUM runs under autoCommit, and says so otherwise', async () => {
     expect(await (await db.connectWith(TABLE, { autoCommit: true })).run('VACUUM')).toBe(0);
     await expect((await db.connect()).run('VACUUM')).rejects.toThrow(/autoCommit/);

@@ -103,8 +103,8 @@ export class Statement implements EngineStatement {
 
   /** The rows of a PRAGMA or EXPLAIN, whose names are all distinct words. */
   private async deliverPlain(rows: readonly NativeRow[], sink: RowSink): Promise<void> {
-    // A PRAGMA does its work as it is compiled.
-    if (this.sql.verb === 'PRAGMA') await this.finalize();
+    // A PRAGMA does its work as it is compiled, and an EXPLAIN stays active after its last row, which blocks a commit.
+    await this.finalize();
     const names = rows.length > 0 ? Object.keys(rows[0]) : await this.emptyPragmaColumns();
     const cells = rows.map((row) => Object.values(row).map(plainCell));
     if (names.length > 0) sink.columns(names.map((name) => ({ name })));
