@@ -1,4 +1,5 @@
 import type { Awaitable, CallOptions, ResultColumn } from '../../types';
+import { ignore } from './awaitable';
 import type { RowCollector } from './collectors';
 import type { RowBatches } from './internals';
 import type { OpenCursor } from './open-cursor';
@@ -6,13 +7,20 @@ import type { OpenCursor } from './open-cursor';
 /** Runs a task in the connection's turn. */
 export type InTurn = <T>(task: () => Awaitable<T>, options?: CallOptions) => Promise<T>;
 
+/** Rows that nobody can read any more would otherwise stay, on the database or in a spool, until the connection ends. */
+const abandoned = new FinalizationRegistry<[OpenCursor, InTurn]>(([cursor, inTurn]) => {
+  inTurn(() => cursor.close()).catch(ignore);
+});
+
 /** The rows of one execution: those already decoded, then those of its cursor. */
 export class ResultBatches<R> implements RowBatches<R> {
   constructor(
     private readonly collector: RowCollector<R>,
     private cursor: OpenCursor | undefined,
     private readonly inTurn: InTurn,
-  ) {}
+  ) {
+    if (cursor !== undefined) abandoned.register(this, [cursor, inTurn], this);
+  }
 
   get columns(): readonly ResultColumn[] {
     return this.collector.resultColumns ?? [];
@@ -37,15 +45,20 @@ export class ResultBatches<R> implements RowBatches<R> {
     while (this.cursor !== undefined && collector.rows.length === 0) {
       const { cursor } = this;
       if (collector.failure !== undefined) await this.closeInTurn();
-      else if (!(await cursor.fetch().catch((error: unknown) => this.fail(error)))) this.cursor = undefined;
+      else if (!(await cursor.fetch().catch((error: unknown) => this.fail(error)))) this.letGo();
     }
     return this.take();
   }
 
   closeInTurn(): Awaitable<void> {
+    return this.letGo()?.close();
+  }
+
+  private letGo(): OpenCursor | undefined {
     const { cursor } = this;
     this.cursor = undefined;
-    return cursor?.close();
+    if (cursor !== undefined) abandoned.unregister(this);
+    return cursor;
   }
 
   /** The failure stays, so that a later fetch is not mistaken for the end of the rows. */

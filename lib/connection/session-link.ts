@@ -86,7 +86,9 @@ export class SessionLink {
         : new SqlError({ seErrorMsg: String((thrown as Error | undefined)?.message ?? thrown), cause: thrown });
     const isFinal = error.kind === 'connection' || error.kind === 'misuse';
     const kind = isFinal ? undefined : this.dialect.errorKind?.(error);
-    if (kind !== undefined && kind !== error.kind) error = amend(error, { kind });
+    // HY000 is "general error", for which the usual state of the kind says more.
+    const seState = error.seState === 'HY000' ? undefined : error.seState;
+    if (kind !== undefined && kind !== error.kind) error = amend(error, { kind, seState });
     if (error.kind === 'connection') this.loss ??= error;
     return error;
   }

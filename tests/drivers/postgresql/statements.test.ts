@@ -1,6 +1,8 @@
 import { Readable, Writable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import { createPool, quickQuery, stream, withTransaction, type IConnection } from 'hdbc';
 import { copyFrom, copyTo, listen, notify, type Notice, type Notification } from 'hdbc/postgresql';
 import { failure, numbers, sleep, until, warningsOf } from '../../support/probes';
@@ -96,6 +98,17 @@ describe.each(targets.filter(({ name }) => name === 'pg'))('$name', (target) => 
     const own = await database.connect({ statementCacheSize: 5 });
     await Promise.all(Array.from({ length: 50 }, (_, n) => quickQuery(own, `SELECT ${n}, ?`, [n])));
     expect(await numbers(own, 'SELECT count(*) FROM pg_prepared_statements')).toEqual([5]);
+  });
+
+  test('the cursor of a statement that was dropped unfinished is closed', async () => {
+    setFlagsFromString('--expose-gc');
+    const collectGarbage = runInNewContext('gc');
+    const cursors = async () => (await numbers(conn, "SELECT count(*) FROM pg_cursors WHERE name <> ''"))[0];
+    const statements = [await conn.prepare(ENDLESS)];
+    await statements[0].execute();
+    expect(await cursors()).toBe(1);
+    statements.pop();
+    await until(async () => (collectGarbage(), (await cursors()) === 0));
   });
 
   test('a statement that cannot run in a transaction names autoCommit', async () => {
