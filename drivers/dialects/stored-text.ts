@@ -14,6 +14,10 @@ export interface TextFunctions {
   fail(message: string): string;
 }
 
+export const isText = (kind: StorageKind | undefined): boolean => kind === 'string' || kind === 'char';
+
+export const isInteger = (kind: StorageKind): boolean => ['int', 'int32', 'word32', 'int64'].includes(kind);
+
 /** The kinds whose text is a decimal. */
 export const isDecimalKind = (kind: StorageKind | undefined): boolean =>
   kind === 'decimal' || kind === 'diffTime' || kind === 'posixTime';

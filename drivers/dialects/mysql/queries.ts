@@ -1,14 +1,15 @@
 import { castTo, infix, limitClause, standardQueries } from '../../../lib/sql';
 import { SqlString, valueText } from '../../../lib/values';
 import type { ComparisonKeys, ListParameter, QueryDialect, SqlFunction, StorageKind } from '../../../types';
-import { extremeOfKeyed, isDecimalKind, keyedBy, NOT_A_DECIMAL } from '../stored-text';
+import { extremeOfKeyed, isDecimalKind, isInteger, isText, keyedBy, NOT_A_DECIMAL } from '../stored-text';
 import { concat, decimalArithmetic, decimalSum, fail, sortableDecimal, text } from './query-decimals';
-
-const INTEGERS: readonly StorageKind[] = ['int', 'int32', 'word32', 'int64'];
 
 // The kinds left out are bound as text, and are text.
 const TYPES: Partial<Record<StorageKind, string>> = {
-  ...Object.fromEntries(INTEGERS.map((kind) => [kind, 'SIGNED'])),
+  int: 'SIGNED',
+  int32: 'SIGNED',
+  word32: 'SIGNED',
+  int64: 'SIGNED',
   word64: 'DECIMAL(65)',
   bigint: 'DECIMAL(65)',
   double: 'DOUBLE',
@@ -32,7 +33,7 @@ const instant: SqlFunction = (x) => {
 const TEXT_KEYS: ComparisonKeys = { equality: text, order: text, collation: true, hidesIndex: true };
 
 function comparisonKeys(kind: StorageKind): ComparisonKeys {
-  if (kind === 'string' || kind === 'char') return TEXT_KEYS;
+  if (isText(kind)) return TEXT_KEYS;
   if (kind === 'zonedTime') return keyedBy(instant);
   // The UUID type sorts by its groups in another order.
   if (kind === 'uuid') return { order: text };
@@ -67,12 +68,12 @@ export const mysqlQueries: QueryDialect = {
   ...standardQueries,
   parameter(placeholder, { kind }, besideColumn) {
     // Left in the connection's collation, it might not convert to its neighbour's character set.
-    if (!besideColumn && (kind === 'string' || kind === 'char')) return text(placeholder);
+    if (!besideColumn && isText(kind)) return text(placeholder);
     // As text, a wide integer would be compared as a double.
     const type = besideColumn && TYPES[kind] !== 'DECIMAL(65)' ? undefined : TYPES[kind];
     return type ? castTo(type)(placeholder) : placeholder;
   },
-  listParameter: (kind) => (INTEGERS.includes(kind) ? INTEGER_LIST : undefined),
+  listParameter: (kind) => (isInteger(kind) ? INTEGER_LIST : undefined),
   comparisonKeys,
   text,
   concat,
@@ -123,7 +124,7 @@ export const mysqlQueries: QueryDialect = {
   explain: 'EXPLAIN',
   limit: limitClause('18446744073709551615'),
   widest(operand, { kind }) {
-    if (INTEGERS.includes(kind)) return `IF(TRUE, ${operand}, -9223372036854775807)`;
+    if (isInteger(kind)) return `IF(TRUE, ${operand}, -9223372036854775807)`;
     if (kind === 'boolean') return operand;
     return castTo(TYPES[kind] ?? (kind === 'bytes' ? 'BINARY' : 'CHAR'))(
       TYPES[kind] ? operand : `IF(TRUE, ${operand}, REPEAT(' ', 100000))`,

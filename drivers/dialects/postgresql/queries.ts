@@ -1,11 +1,8 @@
 import { castTo, infix, limitClause, onConflict, standardQueries } from '../../../lib/sql';
 import { uncheckedValue } from '../../../lib/values';
 import type { ComparisonKeys, ListParameter, QueryDialect, SqlFunction, Storage, StorageKind } from '../../../types';
-import { keyedBy } from '../stored-text';
+import { isInteger, isText, keyedBy } from '../stored-text';
 import { postgresqlSchema } from './schema';
-
-const isText = (kind: StorageKind | undefined): boolean => kind === 'string' || kind === 'char';
-const isInteger = (kind: StorageKind): boolean => ['int', 'int32', 'word32', 'int64'].includes(kind);
 
 /** The type that a table of ours would have, but that every integer is 64 bits wide. */
 function typeOf(storage: Storage): string {
@@ -56,9 +53,11 @@ function rowsOfArrays(table: string, columns: readonly string[]): string {
 /** PostgreSQL 14 and later. */
 export const postgresqlQueries: QueryDialect = {
   ...standardQueries,
-  // Left alone, a placeholder takes its neighbour's type: an enum's, say. But an integer may outgrow its neighbour.
+  // Left alone, a placeholder takes its neighbour's type: an enum, say, or jsonb. But an integer may outgrow its neighbour.
   parameter: (placeholder, storage, besideColumn) =>
-    isText(storage.kind) || (besideColumn && !['bigint', 'numeric'].includes(typeOf(storage)))
+    isText(storage.kind) ||
+    storage.kind === 'json' ||
+    (besideColumn && !['bigint', 'numeric'].includes(typeOf(storage)))
       ? placeholder
       : castTo(typeOf(storage))(placeholder),
   listParameter(kind) {

@@ -1,18 +1,18 @@
 import { castTo, infix, limitClause, onConflict, standardQueries } from '../../../lib/sql';
-import { SqlString, valueText } from '../../../lib/values';
+import { ConvertError, SqlString, valueText } from '../../../lib/values';
 import type { ListParameter, QueryDialect, SqlFunction, StorageKind } from '../../../types';
-import { extremeOfKeyed, isDecimalKind, keyedBy, NOT_A_DECIMAL } from '../stored-text';
+import { extremeOfKeyed, isDecimalKind, isInteger, isText, keyedBy, NOT_A_DECIMAL } from '../stored-text';
 import {
   decimalArithmetic,
   decimalSum,
   decimalText,
   fail,
   given,
+  givenDigits,
   keyedDecimal,
   sortableDecimal,
 } from './query-decimals';
 
-const isText = (kind: StorageKind | undefined): boolean => kind === 'string' || kind === 'char';
 const isStoredDecimal = (kind: StorageKind | undefined): boolean =>
   isDecimalKind(kind) || kind === 'bigint' || kind === 'word64';
 
@@ -52,13 +52,21 @@ const jsonList = (item: (text: string) => string): ListParameter => ({
 
 const INTEGER_LIST = jsonList((digits) => digits);
 
+const TEXT_LIST = jsonList((item) => {
+  if (item.includes('\0')) throw new ConvertError('SQLite would cut this item of a list at its NUL character; use eq');
+  return JSON.stringify(item);
+});
+
 const NOT_AN_INTEGER = fail('a value has a fraction or is too large, so it is not an integer');
 
 /** SQLite 3.39 and later. */
 export const sqliteQueries: QueryDialect = {
   ...standardQueries,
   parameter: (placeholder) => placeholder,
-  listParameter: (kind) => (['int', 'int32', 'word32', 'int64'].includes(kind) ? INTEGER_LIST : undefined),
+  listParameter(kind) {
+    if (isInteger(kind)) return INTEGER_LIST;
+    return isText(kind) || kind === 'uuid' ? TEXT_LIST : undefined;
+  },
   comparisonKeys(kind) {
     if (isText(kind)) return { equality: text, order: text, collation: true };
     if (kind === 'zonedTime') return keyedBy(instant);
@@ -93,8 +101,8 @@ export const sqliteQueries: QueryDialect = {
         `iif(x GLOB '*[^0-9.+-]*' OR x GLOB '?*[+-]*' OR x GLOB '*.*.*' OR x NOT GLOB '*[0-9]*', ${fail(NOT_A_DECIMAL)}, x)`,
       ),
     'decimal to integer': (operand) =>
-      given(
-        { s: decimalText(operand) },
+      givenDigits(
+        operand,
         `iif(s GLOB '*.*[^0]*' OR typeof(substr(s, 1, instr(s || '.', '.') - 1) + 0) = 'real', ${NOT_AN_INTEGER}, CAST(s AS INTEGER))`,
       ),
     'double to integer': (operand) =>

@@ -37,22 +37,36 @@ function storedText(x: string): string {
   );
 }
 
-/**
- * The digits of a decimal, whether its column keeps it as TEXT, INTEGER or REAL. It nests as little as it can: before
- * 3.46, SQLite's parser has a stack of only 100.
- */
-export const decimalText: SqlFunction = (operand) => {
+/** The digits of a decimal that needs no subquery: a column, a placeholder, or the result of `decimalArithmetic`. */
+function directText(operand: string): string | undefined {
   if (operand.startsWith(COMPUTED)) return operand;
   // A placeholder has no quotes or spaces, and is never bound as a REAL.
   if (!/[".\s(]/.test(operand)) return `CAST(${operand} AS TEXT)`;
-  return /^[^ (]*$/.test(operand) ? storedText(operand) : given({ x: operand }, storedText('x'));
-};
+  return /[ (]/.test(operand) ? undefined : storedText(operand);
+}
+
+/** The digits of a decimal, whether its column keeps it as TEXT, INTEGER or REAL. */
+export const decimalText: SqlFunction = (operand) => directText(operand) ?? given({ x: operand }, storedText('x'));
+
+// The OFFSET keeps SQLite from merging a subquery into its query, which would compute its columns at each use.
+const ONCE = 'LIMIT 1 OFFSET 0';
+
+/**
+ * Evaluates `body` with the digits of a decimal as `s`. The operand is nested as little as it can be: before 3.46,
+ * SQLite's parser has a stack of only 100.
+ */
+export function givenDigits(operand: string, body: string): string {
+  const s = directText(operand);
+  if (s !== undefined) return given({ s }, body);
+  const digits = `SELECT ${storedText('x')} AS s FROM "hdbc value" ${ONCE}`;
+  return `(WITH "hdbc value" AS (SELECT ${operand} AS x) SELECT ${body} FROM (${digits}))`;
+}
 
 const KEY = decimalKey('s', partsOf('s', functions), functions);
 
-export const sortableDecimal: SqlFunction = (operand) => given({ s: decimalText(operand) }, KEY);
+export const sortableDecimal: SqlFunction = (operand) => givenDigits(operand, KEY);
 
-export const keyedDecimal: SqlFunction = (operand) => given({ s: decimalText(operand) }, `${KEY} || ' ' || s`);
+export const keyedDecimal: SqlFunction = (operand) => givenDigits(operand, `${KEY} || ' ' || s`);
 
 const checkedScale = (text: string): string =>
   `CASE WHEN ${functions.isIrregular(text)} THEN ${fail(NOT_A_DECIMAL)} ELSE ${scaleOf(text, functions)} END`;
@@ -74,8 +88,7 @@ export function decimalArithmetic(tree: Arithmetic): string {
   const digits = `printf('%0*d', k + 1, abs(n))`;
   const text = `iif(n < 0, '-', '') || iif(k = 0, abs(n), substr(${digits}, 1, length(${digits}) - k) || '.' || substr(${digits}, -k))`;
   const body = `CASE WHEN bad THEN ${fail(NOT_A_DECIMAL)} WHEN typeof(n) = 'real' THEN ${TOO_LONG} WHEN n IS NOT NULL THEN ${text} END`;
-  // The OFFSET keeps SQLite from merging the queries, which would compute `n` and `k` at each use.
-  const result = `SELECT ${columnsOf({ n: integer, k: scale, bad: irregular })} FROM "hdbc operands" LIMIT 1 OFFSET 0`;
+  const result = `SELECT ${columnsOf({ n: integer, k: scale, bad: irregular })} FROM "hdbc operands" ${ONCE}`;
   return `${COMPUTED}(SELECT ${columnsOf(operands)}) SELECT ${body} FROM (${result}))`;
 }
 
@@ -84,7 +97,7 @@ const ONE = '1000000000000000000';
 
 /** Adds up the whole parts and two groups of nine decimals as integers, whose SUM fails rather than rounds. */
 export function decimalSum(operand: string, aggregate: ApplyAggregate): string {
-  const ofEach = (name: string, body: string): string => aggregate(name, given({ s: decimalText(operand) }, body));
+  const ofEach = (name: string, body: string): string => aggregate(name, givenDigits(operand, body));
   const decimals = (from: number): string =>
     `iif(s LIKE '-%', -1, 1) * substr(substr(s, instr(s || '.', '.') + 1) || '${'0'.repeat(18)}', ${from}, 9)`;
   const tooLong = `instr(s || '.', '.') - (s LIKE '-%') > 19 OR ${scaleOf('s', functions)} > 18`;

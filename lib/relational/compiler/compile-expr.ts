@@ -49,8 +49,8 @@ function sqlOf(node: ExprNode, scope: Scope): string {
         operands()[0],
       );
     case 'isNull': {
-      // A placeholder for text is left untyped, and nothing here would type it.
-      const isText = isBound(node.operands[0]) && familyOf(node.operands[0].type) === 'text';
+      // A placeholder for text or JSON is left untyped, and nothing here would type it.
+      const isText = isBound(node.operands[0]) && ['text', 'json'].includes(familyOf(node.operands[0].type)!);
       return `(${isText ? queries.text(operands()[0]) : operands()[0]} IS NULL)`;
     }
     case 'concat':

@@ -2,7 +2,7 @@ import type { RowReader } from '../../connection';
 import { recordReader, tupleReader } from '../../query';
 import { ConvertError } from '../../values';
 import { isRecordSlot, type Layout, type Slot, type ValueSlot } from '../nodes/layout';
-import { nameOf, readerOf } from '../nodes/value-type';
+import { isNeverNull, nameOf, readerOf } from '../nodes/value-type';
 
 type Assemble = (values: unknown[], rowNumber: number) => unknown;
 
@@ -10,7 +10,7 @@ type Assemble = (values: unknown[], rowNumber: number) => unknown;
 type Missing = (column: number, rowNumber: number) => never;
 
 const isRequired = (slot: ValueSlot, { columns }: Layout): boolean =>
-  !slot.type.nullable && columns[slot.column].type.nullable && slot.type.converter.storage?.kind !== 'json';
+  isNeverNull(slot.type) && columns[slot.column].type.nullable;
 
 /** Keys reach the code only as JSON strings. `__proto__` is computed, or the literal would set the prototype. */
 function sourceOf(slot: Slot, layout: Layout): string {

@@ -3,7 +3,7 @@ import { type Binder, ExprNode, standard } from './expr-node';
 import { freshName, isRecordSlot, type Layout, type LayoutColumn, type RecordSlot, type Slot } from './layout';
 import { isPaged, type QueryNode, type SelectNode } from './query-node';
 import { columnsOf, MARKER, originOf } from './references';
-import type { ValueType } from './value-type';
+import { isNeverNull, type ValueType } from './value-type';
 
 /** Collects the columns of a layout, and the expression of each. */
 export class Projection {
@@ -25,9 +25,11 @@ export class Projection {
 export const markerOf = (witness: ExprNode | undefined): ExprNode =>
   witness ? standard(['CASE WHEN ', ' IS NOT NULL THEN 1 END'], [witness], MARKER) : standard(['1'], [], MARKER);
 
-/** The column of a field that is never NULL while the record is there. */
+/** The column of a field that is never null while the record is there. */
 export function ownWitness(fields: RecordSlot['fields']): number | undefined {
-  for (const [, slot] of fields) if (!isRecordSlot(slot) && !slot.type.nullable) return slot.column;
+  for (const [, slot] of fields) {
+    if (!isRecordSlot(slot) && isNeverNull(slot.type)) return slot.column;
+  }
   return undefined;
 }
 

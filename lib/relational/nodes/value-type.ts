@@ -56,6 +56,9 @@ export const withNull = (type: ValueType, nullable: boolean): ValueType =>
 
 export const kindOf = (type: ValueType): StorageKind | undefined => type.converter.storage?.kind;
 
+/** Whether null can only mean that the row is absent. JSON, or a custom converter, may decode a value to null. */
+export const isNeverNull = (type: ValueType): boolean => !type.nullable && (kindOf(type) ?? 'json') !== 'json';
+
 export function familyOf(type: ValueType): Family | undefined {
   const kind = kindOf(type);
   return kind && (FAMILIES[kind] ?? kind);

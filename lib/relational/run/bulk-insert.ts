@@ -1,5 +1,5 @@
 import type { CallOptions, Database } from '../../../types';
-import { misuse, startClock } from '../../connection';
+import { ignore, misuse, startClock } from '../../connection';
 import { atomically } from '../../pool';
 import { type InsertOf, isTable, type Table } from '../../schema';
 import type { Runnable, Verb } from '../compiler/runnable';
@@ -39,12 +39,18 @@ export async function bulkInsert(
   return atomically(db, async (tx) => {
     const chunk = new BulkRows(node.target.table);
     const writer = new BulkWriter(tx, node, options);
-    if (Symbol.iterator in rows) {
-      for (const row of rows) if (chunk.add(row)) await writer.write(chunk.take());
-    } else {
-      for await (const row of rows) if (chunk.add(row)) await writer.write(chunk.take());
+    try {
+      if (Symbol.iterator in rows) {
+        for (const row of rows) if (chunk.add(row)) await writer.write(chunk.take());
+      } else {
+        for await (const row of rows) if (chunk.add(row)) await writer.write(chunk.take());
+      }
+      await writer.write(chunk.take());
+    } catch (error) {
+      await writer.finish().catch(ignore);
+      throw error;
     }
-    await writer.write(chunk.take());
+    await writer.finish();
     return node.returned ? writer.returned : writer.changes;
   });
 }

@@ -20,7 +20,8 @@ export interface Run {
 
 /** About how many bytes to send at once, well under the packet limits of servers and their proxies. */
 const MOST_BYTES = 2_000_000;
-const MOST_ROWS = 10_000;
+/** Few enough for their values to die young, which spares the garbage collector most of its work. */
+const MOST_ROWS = 1000;
 
 function sizeOf({ value }: SqlValue): number {
   if (typeof value === 'string') return value.length;

@@ -1,5 +1,5 @@
 import type { CallOptions, Dialect, IConnection, QueryDialect, SqlValue } from '../../../types';
-import { changeCounter, dialectOf } from '../../connection';
+import { changeCounter, dialectOf, ignore } from '../../connection';
 import { collect, executeBatch, readRows } from '../../query';
 import type { ColumnInfo } from '../../schema';
 import { standardQueries } from '../../sql';
@@ -20,6 +20,7 @@ export class BulkWriter {
   private readonly dialect: Dialect;
   private readonly queries: QueryDialect;
   private readonly plans = new Map<string, Plan>();
+  private running = Promise.resolve();
   /** A statement cannot update one row twice, so rows that may update go one by one. */
   private readonly updates: boolean;
 
@@ -48,6 +49,12 @@ export class BulkWriter {
     return this.queries.rowsOfArrays !== undefined && areFlat && !this.updates;
   }
 
+  /** Waits for the statement that is still running, if there is one. */
+  finish(): Promise<void> {
+    return this.running;
+  }
+
+  /** Leaves its statement running, so that the next chunk is converted while the server stores this one. */
   private writeArrays({ presence, given, stored, values, rows }: Run): Promise<void> {
     const arrays = stored.map((_, column) => {
       const items = new Array<SqlValue>(rows);
@@ -59,7 +66,10 @@ export class BulkWriter {
         unit.tableName(this.node.target.table),
         stored.map(({ name }) => unit.id(name)),
       );
-    return this.execute(this.planFor(`${presence} arrays`, stored, given, body), [arrays]);
+    const before = this.running;
+    this.running = this.execute(this.planFor(`${presence} arrays`, stored, given, body), [arrays]);
+    this.running.catch(ignore);
+    return before;
   }
 
   private rowsPerStatement(width: number): number {
@@ -69,6 +79,7 @@ export class BulkWriter {
   }
 
   private async writeValues({ presence, given, stored, values, rows }: Run): Promise<void> {
+    await this.running;
     const width = stored.length;
     const most = this.rowsPerStatement(width);
     const tuple = `(${stored.map(() => '?').join(', ')})`;
@@ -82,6 +93,7 @@ export class BulkWriter {
   }
 
   private async writeMixed(runs: readonly Run[]): Promise<void> {
+    await this.running;
     const columns = this.node.target.table.columns.filter((column) => runs.some((run) => run.stored.includes(column)));
     const rows = runs.flatMap(({ stored, values, rows }) => {
       const tuple = `(${columns.map((column) => (stored.includes(column) ? '?' : omittedValue(column, this.queries))).join(', ')})`;
@@ -127,7 +139,14 @@ export class BulkWriter {
         this.changes += rows.length;
         if (this.node.returned) this.returned.push(...rows);
       }
-    } else if (batch.length === 1) this.changes += await collect(tx, plan.sql, batch[0], changeCounter, options);
-    else this.changes += await executeBatch(tx, plan.sql, batch, options);
+    } else if (this.updates) {
+      this.count(await executeBatch(tx, plan.sql, batch, options));
+    } else {
+      for (const values of batch) this.count(await collect(tx, plan.sql, values, changeCounter, options));
+    }
+  }
+
+  private count(changes: number): void {
+    this.changes += changes;
   }
 }

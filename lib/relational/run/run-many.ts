@@ -18,9 +18,14 @@ async function runEach(
 ): Promise<number> {
   const dialect = dialectOf(tx);
   let [changes, count] = [0, 0];
-  let batch: { plan: Plan; rows: SqlValue[][] } | undefined;
+  let batch: { plan: Plan; first: number; rows: SqlValue[][] } | undefined;
   const flush = async (): Promise<void> => {
-    if (batch) changes += await executeBatch(tx, batch.plan.sql, batch.rows, options);
+    if (!batch) return;
+    try {
+      changes += await executeBatch(tx, batch.plan.sql, batch.rows, options);
+    } catch (error) {
+      throw batch.first > 1 ? located(error, `counting from row ${batch.first}`) : error;
+    }
     batch = undefined;
   };
   for (const given of list) {
@@ -35,7 +40,7 @@ async function runEach(
     }
     if (batch && (batch.plan !== plan || batch.rows.length === BATCH)) await flush();
     if (plan.marksSkipped) changes += await countChanges(tx, plan, params, options);
-    else (batch ??= { plan, rows: [] }).rows.push(values);
+    else (batch ??= { plan, first: count, rows: [] }).rows.push(values);
   }
   await flush();
   return changes;

@@ -2,6 +2,7 @@ import type { CallOptions, Database } from '../../../types';
 import { dialectOf, misuse } from '../../connection';
 import { foldBatches, type Step } from '../../enumerator/internal';
 import { flattenBatches, streamBatches } from '../../query';
+import type { TableOf } from '../../schema';
 import type { Subquery } from '../queries/subquery';
 import { paramsOf, type RunArguments, statementOf } from './run';
 
@@ -26,18 +27,18 @@ function batchesOf(
 }
 
 /** Reads a relation row by row, in little memory. It starts when the loop does, and leaving the loop closes it. */
-export function streamQuery<Row, Params>(
+export function streamQuery<Row, Params = object>(
   db: Database,
-  relation: Subquery<Row, Params, unknown>,
+  relation: Subquery<Row, Params, unknown> | TableOf<Row>,
   ...[params, options]: RunArguments<NoInfer<Params>>
 ): AsyncIterableIterator<Row> {
   return flattenBatches(batchesOf('streamQuery', db, relation, params, options), options?.signal);
 }
 
 /** Folds the rows of a relation, as `doQuery` of `hdbc/enumerator` does. A step may return `stop(result)`. */
-export function foldQuery<Row, Params, Result>(
+export function foldQuery<Row, Result, Params = object>(
   db: Database,
-  relation: Subquery<Row, Params, unknown>,
+  relation: Subquery<Row, Params, unknown> | TableOf<Row>,
   step: Step<Result, NoInfer<Row>>,
   seed: Result,
   ...[params, options]: RunArguments<NoInfer<Params>>

@@ -47,6 +47,17 @@ onEachTarget((db) => {
     );
   });
 
+  test('a record whose first column holds JSON null is there', async () => {
+    const Doc = r.defineTable('doc', { body: t.json() });
+    await db.load(Doc, [{ body: null }]);
+    await expectRows(
+      from()
+        .leftJoin({ doc: Doc }, () => r.and())
+        .select(({ doc }) => doc),
+      [{ body: null }],
+    );
+  });
+
   test('an embedded record of a missing row is null, and distinct sees only its fields', async () => {
     const places = allItems
       .leftJoin({ shelf: Shelf }, ({ item, shelf }) => eq(item.shelfId, shelf.id))

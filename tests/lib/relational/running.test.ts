@@ -1,4 +1,14 @@
-import { ConnWrapper, createPool, type IConnection, registerType, SqlDecimal, fromSql, t, withTransaction } from 'hdbc';
+import {
+  ConnWrapper,
+  createPool,
+  quickQuery,
+  type IConnection,
+  registerType,
+  SqlDecimal,
+  fromSql,
+  t,
+  withTransaction,
+} from 'hdbc';
 import { ansiDialect, mysqlDialect, postgresqlDialect } from 'hdbc/driver';
 import { stop } from 'hdbc/enumerator';
 import * as r from 'hdbc/relational';
@@ -111,6 +121,29 @@ onEachTarget((db) => {
         joined.select(({ shelf }) => ({ shelf })),
       ),
     ).rejects.toThrow(/column "shelf.note" \(row \d\).*NULL/);
+  });
+
+  test.each(['id', 'label'] as const)('eq on %s uses the index', async (field) => {
+    const Coded = defineTable('coded', { id: t.int, label: t.string });
+    await db.conn.runRaw('DROP TABLE IF EXISTS coded; CREATE TABLE coded (id INTEGER, label VARCHAR(9))');
+    await r.bulkInsert(
+      db.conn,
+      Coded,
+      Array.from({ length: 2000 }, (_, id) => ({ id, label: `${id}` })),
+    );
+    await db.conn.run(`CREATE INDEX wanted ON coded (${field})`);
+    const wanted = { id: 7, label: '7' }[field];
+    const query = from({ c: Coded })
+      .where(({ c }) => eq(c[field], wanted))
+      .select(({ c }) => c);
+    const explain = { sqlite: 'EXPLAIN QUERY PLAN', postgresql: 'EXPLAIN', mariadb: 'EXPLAIN' }[db.target.database];
+    const plan = await quickQuery(db.conn, `${explain} ${r.showSql(db.conn, query)}`, [wanted]);
+    expect(
+      plan
+        .flat()
+        .map(({ value }) => value)
+        .join(),
+    ).toMatch(/(USING INDEX |Scan on |Scan using |,ref,wanted,)wanted/);
   });
 
   test('a registered class is a column type', async () => {
