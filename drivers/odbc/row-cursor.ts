@@ -2,6 +2,7 @@ import type { RowSink, SessionCursor } from '../index';
 import { type ColumnReader, readRows } from './column-readers';
 import { endsAtFullBuffer, fullBufferError, type Link, type Request } from './link';
 import type { OdbcColumn, OdbcValue } from './odbc-package';
+import { selfClosingCursor } from './self-closing-cursor';
 
 export interface RowCursorOptions {
   readonly survives: SessionCursor['survives'];
@@ -20,7 +21,6 @@ export async function openRowCursor(
   options: RowCursorOptions,
 ): Promise<SessionCursor | null> {
   const source = await link.cursor(request, options.bufferSize);
-  const close = (): Promise<void> => link.closeCursor(source);
   let readers: readonly ColumnReader[] | undefined;
   let read = 0;
 
@@ -39,14 +39,6 @@ export async function openRowCursor(
     return rows.length === count;
   }
 
-  async function fetch(count: number, sink: RowSink): Promise<boolean> {
-    let more = false;
-    try {
-      return (more = await fetchBatch(count, sink));
-    } finally {
-      if (!more) await close();
-    }
-  }
-
-  return (await fetch(firstCount, first)) ? { survives: options.survives, fetch, close } : null;
+  const cursor = selfClosingCursor(options.survives, fetchBatch, () => link.closeCursor(source));
+  return (await cursor.fetch(firstCount, first)) ? cursor : null;
 }

@@ -176,14 +176,13 @@ export class OdbcSession implements Session<Handle> {
     const { briefLockWait } = this.profile;
     if (briefLockWait === undefined) return task();
     await this.link.query(briefLockWait.set);
-    try {
-      return await task();
-    } catch (error) {
-      throw error instanceof SqlError && this.kindOf(error) === 'busy' ? withAdvice(error, MORE_THREADS) : error;
-    } finally {
-      // It fails where the transaction has, and the rollback then lifts the bound.
+    const result = await task().catch(async (error: unknown) => {
+      // This fails where the transaction has, and the rollback then lifts the bound.
       await this.link.query(briefLockWait.reset).catch(ignore);
-    }
+      throw error instanceof SqlError && this.kindOf(error) === 'busy' ? withAdvice(error, MORE_THREADS) : error;
+    });
+    await this.link.query(briefLockWait.reset);
+    return result;
   }
 
   /** Runs a dialect's own query in the middle of another call. */

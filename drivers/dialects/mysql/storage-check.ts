@@ -1,64 +1,14 @@
 import { fromSql, t } from '../../../lib/convert';
-import { ConvertError, decimalText, locate, withoutScale } from '../../../lib/values';
+import { ConvertError, locate } from '../../../lib/values';
 import type { Awaitable, Primitive, RunQuery, StatementInfo } from '../../../types';
 import { storedParameters, type StoredParameters } from '../stored-parameters';
+import { type Rule, ruleFor } from './column-rules';
 import { lexis } from './lexis';
-import { shortestFloat } from './text-decoder';
-
-/** Says what a column would do to a value, if it would change it. */
-type Rule = (value: string | number | bigint) => string | undefined;
 
 interface Column {
   readonly name: string;
   readonly type: string;
   readonly rule: Rule | undefined;
-}
-
-const fractionDigits = (text: string): number => /\.(\d*[1-9])/.exec(text)?.[1].length ?? 0;
-
-const scaleRule =
-  (scale: number): Rule =>
-  (value) =>
-    typeof value !== 'bigint' && fractionDigits(decimalText(String(value).trim()) ?? '') > scale
-      ? `round it to ${scale} decimal places; round it first, or widen the column`
-      : undefined;
-
-const secondsRule =
-  (digits: number): Rule =>
-  (value) =>
-    fractionDigits(String(value)) > digits
-      ? `cut its fraction of a second to ${digits} digits; round it first, or declare the column with (6)`
-      : undefined;
-
-const dateRule: Rule = (value) =>
-  /[ T]\d\d:[0:.]*[1-9]|[ T](?!00)\d\d:/.test(String(value)) ? 'drop its time of day; pass a t.localDate' : undefined;
-
-const timeRule =
-  (digits: number): Rule =>
-  (value) => {
-    if (/^-?[\d.]+$/.test(String(value))) return 'read its digits as hhmmss; write SEC_TO_TIME(?) for seconds';
-    return /^\d{4}-/.test(String(value)) ? 'drop its date; pass a t.timeOfDay' : secondsRule(digits)(value);
-  };
-
-const floatRule =
-  (nearest: (value: number) => number): Rule =>
-  (value) => {
-    const [given, number] = [decimalText(String(value)), Number(value)];
-    if (given === undefined || !Number.isFinite(Math.fround(number))) return undefined;
-    const isHeld = typeof value === 'number' && Math.fround(value) === value;
-    const isKept = isHeld || withoutScale(given) === decimalText(String(nearest(number)));
-    return isKept ? undefined : 'round it to the nearest value that it holds; round it first, or use a wider type';
-  };
-
-function ruleFor(type: string): Rule | undefined {
-  const [, name, size = '0', scale] = /^(\w*)(?:\((\d+)(?:,(\d+))?\))?/.exec(type)!;
-  if (scale !== undefined) return scaleRule(Number(scale));
-  if (/^(tiny|small|medium|big)?int$/.test(name)) return scaleRule(0);
-  if (name === 'datetime' || name === 'timestamp') return secondsRule(Number(size));
-  if (name === 'time') return timeRule(Number(size));
-  if (name === 'date') return dateRule;
-  if (name === 'float') return floatRule(shortestFloat);
-  return name === 'double' ? floatRule((value) => value) : undefined;
 }
 
 /** The column behind each parameter. SHOW COLUMNS sees temporary tables, which the catalogue does not. */

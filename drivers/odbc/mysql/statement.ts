@@ -23,6 +23,7 @@ export class MysqlStatement implements Prepared {
   private readonly text: StatementText;
   private readonly isPlannable: boolean;
   private plan: ResultPlan | undefined;
+  private isRepeatable: boolean | undefined;
   private reader: ResultReader | undefined;
 
   constructor(
@@ -47,9 +48,8 @@ export class MysqlStatement implements Prepared {
   async open(bindings: readonly Binding[], sink: RowSink, count: number): Promise<SessionCursor | null> {
     const { link, text } = this;
     if (!this.isPlannable || text.has('LIMIT')) return this.execute(bindings, sink).then(() => null);
-    // A query that may be run twice is first tried with a limit. Any other only has its plan checked.
-    const mayTry = tailOf(text) === text.end && (await repeatableIn(link, text))([0, text.end]);
-    if (!mayTry) this.plan = undefined;
+    // A query that may be run twice is first tried with a limit. Any other is planned afresh.
+    const mayTry = (this.isRepeatable ??= tailOf(text) === text.end && (await repeatableIn(link, text))([0, text.end]));
     const [plan, result] = mayTry
       ? await this.run(bindings, ` LIMIT ${SMALL_RESULT + 1}`)
       : [await this.planFor(bindings)];

@@ -1,9 +1,9 @@
 import { SqlError, type SqlValue } from '../../../lib/index';
 import { type Awaitable, postgresqlDialect, type RowSink, type SessionCursor, type StatementInfo } from '../../index';
 import { deliver } from '../column-readers';
-import { ignore } from '../errors';
 import type { Link } from '../link';
 import type { Binding, Prepared } from '../profile';
+import { selfClosingCursor } from '../self-closing-cursor';
 import { render, StatementText, type Template, templateOf } from '../statement-text';
 import { collecting, runBlock } from './block';
 import { directReader } from './direct-reader';
@@ -83,23 +83,18 @@ export class PostgresqlStatement implements Prepared {
     await this.link.query(
       this.sendable(`DECLARE ${name} NO SCROLL CURSOR ${inTransaction ? '' : 'WITH HOLD '}FOR ${query}`),
     );
-    const close = (): Promise<void> => this.link.query(`CLOSE ${name}`).then(ignore, ignore);
     let columns: PackedColumns | undefined;
     let read = 0;
     const fetch = async (wanted: number, target: RowSink): Promise<boolean> => {
-      let more = false;
-      try {
-        const asked = columns === undefined ? wanted + 1 : wanted;
-        const records = (await this.link.query(`FETCH ${asked} FROM ${name}`)).map(([text]) => text as string);
-        if (columns === undefined) target.columns((columns = await this.learn(records.shift()!)));
-        unpack(records, columns, target, read);
-        read += records.length;
-        return (more = records.length === wanted);
-      } finally {
-        if (!more) await close();
-      }
+      const asked = columns === undefined ? wanted + 1 : wanted;
+      const records = (await this.link.query(`FETCH ${asked} FROM ${name}`)).map(([text]) => text as string);
+      if (columns === undefined) target.columns((columns = await this.learn(records.shift()!)));
+      unpack(records, columns, target, read);
+      read += records.length;
+      return records.length === wanted;
     };
-    return (await fetch(count, sink)) ? { survives: 'statements', fetch, close } : null;
+    const cursor = selfClosingCursor('statements', fetch, () => this.link.query(`CLOSE ${name}`));
+    return (await cursor.fetch(count, sink)) ? cursor : null;
   }
 
   release(): void {

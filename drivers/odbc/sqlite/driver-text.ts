@@ -2,7 +2,7 @@ import { sqliteDialect, type Token, tokenize } from '../../index';
 import { unquote } from '../statement-text';
 
 const MISREAD = /['"?;{]/;
-const HIDES_FROM_SQLITE = /--|\/\*|[`[]/;
+const MAY_CONFUSE = /--|\/\*|[`[]/;
 
 const requoted = (token: Token): string =>
   token.type === 'name' && token.text[0] !== '"' && MISREAD.test(token.text)
@@ -15,7 +15,7 @@ const requoted = (token: Token): string =>
  */
 export function forDriver(pieces: readonly string[]): readonly string[] {
   return pieces.map((piece, at) => {
-    if (!HIDES_FROM_SQLITE.test(piece)) return piece;
+    if (!MAY_CONFUSE.test(piece)) return piece;
     const tokens = tokenize(piece, sqliteDialect.lexis);
     const blanked = (from: number, to?: number): string => piece.slice(from, to).replace(/['"?;{]/g, ' ');
     let end = at === 0 ? (tokens[0]?.start ?? 0) : 0;

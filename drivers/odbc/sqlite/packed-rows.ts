@@ -4,13 +4,14 @@ import { inColumn } from '../errors';
 import type { OdbcValue } from '../odbc-package';
 
 // The driver prints every value as text, doubles to 15 digits, and parses that by the column's declared type, so that
-// text in an INTEGER column becomes NULL. Here a row travels as one JSON array that keeps each value's storage class.
+// text in an INTEGER column becomes NULL. Here a row travels as one text that keeps each value's storage class:
+// `7,"text",X'00FF',NULL,r1.5e+00 2,`. SQLite compiles the expression at each execution, so it is kept short.
 
-/** SQLite limits the depth of an expression, and each `||` adds a level. */
+/** A function takes at most 127 arguments. */
 const GROUP = 100;
 const REPLACEMENT = '\ufffd';
-
-type PackedCell = null | string | number | [real: number] | [storage: 'i' | 'b', text: string];
+const SAFE_DIGITS = 15;
+const [QUOTE, BACKSLASH, REAL, BLOB, NULL] = Buffer.from('"\\rXN');
 
 /** The driver cuts a computed column at 1,020 bytes, but a compound subquery has the type of its last part: TEXT. */
 export function asLongText(select: string): string {
@@ -19,35 +20,48 @@ export function asLongText(select: string): string {
 
 /** `atan2` is the only function that shows the sign of a zero, and not every build has it. */
 function packedCell(column: string, hasMath: boolean): string {
-  const negativeZero = hasMath ? `WHEN ${column} = 0 AND atan2(${column}, -1) < 0 THEN '[-0]' ` : '';
-  return (
-    `CASE typeof(${column}) WHEN 'text' THEN json_quote(${column} || '') ` +
-    `WHEN 'integer' THEN iif(${column} BETWEEN -9e15 AND 9e15, ${column}, '["i","' || ${column} || '"]') ` +
-    `WHEN 'real' THEN CASE ${negativeZero}WHEN abs(${column}) = 9e999 THEN '[' || sign(${column}) || 'e999]' ` +
-    `ELSE printf('[%!.20e]', ${column}) END ` +
-    `WHEN 'blob' THEN '["b","' || hex(${column}) || '"]' ELSE 'null' END`
-  );
+  const real = `printf('r%!.20e %d',${column},${hasMath ? `atan2(${column},-1)` : '0'})`;
+  return `CASE typeof(${column}) WHEN 'text' THEN json_quote(${column}||'') WHEN 'real' THEN ${real} ELSE quote(${column}) END`;
 }
 
-/** An expression for the items of the JSON array. */
 export function packedRow(columns: readonly string[], hasMath: boolean): string {
-  const cells = columns.map((column) => packedCell(column, hasMath));
   const groups: string[] = [];
-  for (let at = 0; at < cells.length; at += GROUP) groups.push(`(${cells.slice(at, at + GROUP).join(" || ',' || ")})`);
+  for (let at = 0; at < columns.length; at += GROUP) {
+    const cells = columns.slice(at, at + GROUP).map((column) => packedCell(column, hasMath));
+    groups.push(`printf('${'%s,'.repeat(cells.length)}',${cells.join()})`);
+  }
   // SQLite keeps any bytes as text. With each real U+FFFD escaped, one that arrives stands for bytes that are not UTF-8.
-  return `replace('[' || ${groups.join(" || ',' || ")} || ']', char(65533), '\\ufffd')`;
+  return `replace(${groups.join('||')},char(65533),'\\ufffd')`;
 }
 
-function cellOf(packed: PackedCell): Cell {
-  if (typeof packed === 'number') return BigInt(packed);
-  if (packed === null || typeof packed === 'string') return packed;
-  if (packed.length === 1) return packed[0];
-  return packed[0] === 'i' ? BigInt(packed[1]) : new Uint8Array(Buffer.from(packed[1], 'hex'));
+/** The place of the comma after a cell. */
+function endOf(row: string, start: number): number {
+  if (row.charCodeAt(start) !== QUOTE) return row.indexOf(',', start);
+  for (let quote = row.indexOf('"', start + 1); ; quote = row.indexOf('"', quote + 1)) {
+    let backslashes = 0;
+    while (row.charCodeAt(quote - backslashes - 1) === BACKSLASH) backslashes++;
+    if (backslashes % 2 === 0) return quote + 1;
+  }
 }
 
-function damagedColumn(packed: string): number {
-  const [cells, marked] = [packed, packed.replaceAll(REPLACEMENT, '')].map((json) => JSON.parse(json) as PackedCell[]);
-  return cells.findIndex((cell, at) => typeof cell === 'string' && cell !== marked[at]);
+function cellOf(packed: string): Cell {
+  switch (packed.charCodeAt(0)) {
+    case QUOTE:
+      if (packed.includes(REPLACEMENT)) {
+        throw new ConvertError('the stored text is not valid UTF-8; select it with CAST(… AS BLOB)');
+      }
+      return packed.includes('\\') ? (JSON.parse(packed) as string) : packed.slice(1, -1);
+    case REAL: {
+      const value = packed.includes('Inf') ? (packed[1] === '-' ? -Infinity : Infinity) : parseFloat(packed.slice(1));
+      return value === 0 && packed.endsWith('-3') ? -0 : value;
+    }
+    case BLOB:
+      return new Uint8Array(Buffer.from(packed.slice(2, -1), 'hex'));
+    case NULL:
+      return null;
+    default:
+      return BigInt(packed.length <= SAFE_DIGITS ? Number(packed) : packed);
+  }
 }
 
 /** `before` counts the rows of the result that came earlier. */
@@ -57,14 +71,20 @@ export function unpack(
   sink: RowSink,
   before = 0,
 ): void {
-  for (let row = 0; row < rows.length; row++) {
-    const text = rows[row][0] as string;
-    if (text.includes(REPLACEMENT)) {
-      const error = new ConvertError('the stored text is not valid UTF-8; select it with CAST(… AS BLOB)');
-      throw inColumn(error, columns[damagedColumn(text)].name, before + row + 1);
+  const cells = new Array<Cell>(columns.length);
+  let [row, at] = [0, 0];
+  try {
+    for (; row < rows.length; row++) {
+      const text = rows[row][0] as string;
+      let start = 0;
+      for (at = 0; at < cells.length; at++) {
+        const end = endOf(text, start);
+        cells[at] = cellOf(text.slice(start, end));
+        start = end + 1;
+      }
+      sink.row(cells);
     }
-    const cells = JSON.parse(text) as unknown[];
-    for (let at = 0; at < cells.length; at++) cells[at] = cellOf(cells[at] as PackedCell);
-    sink.row(cells as Cell[]);
+  } catch (error) {
+    throw inColumn(error, columns[at].name, before + row + 1);
   }
 }

@@ -14,6 +14,10 @@ describeOdbc(['mariadb'], (odbc) => {
     ['TIME', SqlDiffTime('100'), '100:00:00'],
     ['TIME(3)', MOMENT, null],
     ['DATE', MOMENT, new Date('2031-05-06')],
+    ['DATE', 20310506, '2031-05-06'],
+    ['YEAR', 2031.5, 2031],
+    ['VARCHAR(3)', 'abc ', '😀😀 '],
+    ['VARCHAR(5)', 1.23456, 1.234],
     ['FLOAT', 0.1 + 0.2, 0.3],
     ['DOUBLE', 2n ** 53n + 1n, SqlDecimal('0.10')],
   ])('a %s column refuses %p, and takes %p', async (type, changed, kept) => {
