@@ -18,8 +18,6 @@ export function describeOdbc(databases: DatabaseName[] | 'all', body: (fixture: 
   const chosen = targets.filter(
     ({ name, database }) => name.startsWith('odbc-') && (databases === 'all' || databases.includes(database)),
   );
-  // Jest fails a file without tests.
-  if (chosen.length === 0) test.todo('needs an ODBC target that HDBC_TARGETS leaves out');
   for (const target of chosen) {
     describe(target.name, () => {
       const database = useDatabase(target);

@@ -5,8 +5,6 @@ import { targetsOf, useDatabase } from '../../../support/targets';
 const MOMENT = new Date('2031-05-06T10:20:30.500Z');
 const span = (months: number, days: number, seconds = '0') => SqlCalendarDiffTime({ months, days, seconds });
 
-if (targetsOf('postgresql').length === 0) test.todo('needs a PostgreSQL target that HDBC_TARGETS leaves out');
-
 for (const target of targetsOf('postgresql')) {
   describe(target.name, () => {
     const database = useDatabase(target);
