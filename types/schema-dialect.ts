@@ -70,6 +70,8 @@ export interface SchemaDialect {
   readonly identityIsKey?: boolean;
   /** What follows the closing parenthesis of CREATE TABLE. */
   readonly tableOptions?: string;
+  /** True if `a` and `A` name the same table, even when quoted. */
+  readonly caselessNames?: boolean;
   /** True if creating and dropping tables can be rolled back. */
   readonly transactional?: boolean;
   /** True if a foreign key may name a table that does not exist yet. Otherwise ALTER TABLE adds it later. */

@@ -1,4 +1,4 @@
-import type { CallOptions, Database, IConnection } from '../../types';
+import type { CallOptions, Database, IConnection, TableName } from '../../types';
 import { dialectOf, misuse, startClock } from '../connection';
 import { atomically, withConnection } from '../pool';
 import { quickQuery } from '../query';
@@ -21,17 +21,14 @@ function tablesOf(sources: Sources): TableInfo[] {
   return dependencyOrder(given.flatMap(among), (table) => table.references.flatMap((each) => among(each.table)));
 }
 
-/** Asks the catalogue which of the tables exist, and gives each with its schema as the catalogue's keys spell it. */
-async function existing(conn: IConnection, tables: readonly TableInfo[]): Promise<Map<TableInfo, string | null>> {
-  const listed = await dialectOf(conn).listTables((sql, params) => quickQuery(conn, sql, params));
-  return new Map(
-    tables.flatMap((table) => {
-      const found = listed.find(
-        (each) => each.name === table.name && (table.schema ? each.schema === table.schema : each.visible),
-      );
-      return found ? [[table, found.visible ? null : found.schema] as const] : [];
-    }),
-  );
+/** Those of the tables that exist, each with its entry in the catalogue. */
+async function existing(conn: IConnection, tables: readonly TableInfo[]): Promise<Map<TableInfo, TableName>> {
+  const dialect = dialectOf(conn);
+  const spell = (name: string): string => (dialect.schema?.caselessNames ? name.toLowerCase() : name);
+  const listed = await dialect.listTables((sql, params) => quickQuery(conn, sql, params));
+  const entryOf = ({ schema, name }: TableInfo): TableName | undefined =>
+    listed.find((each) => spell(each.name) === spell(name) && (schema ? each.schema === schema : each.visible));
+  return new Map(tables.flatMap((table) => (entryOf(table) ? [[table, entryOf(table)!]] : [])));
 }
 
 /** A reference that closes a cycle is added once its target exists, unless its table is there already and is kept. */
@@ -55,10 +52,10 @@ async function creation(conn: IConnection, tables: readonly TableInfo[], keep: b
 async function refuseReferenced(conn: IConnection, tables: readonly TableInfo[]): Promise<void> {
   const catalog = dialectOf(conn).schema?.catalog;
   if (!catalog) return;
-  const present = [...(await existing(conn, tables))];
+  const present = [...(await existing(conn, tables)).values()];
   if (present.length === 0) return;
   const isDropped = (other: { schema: string | null; table: string }): boolean =>
-    present.some(([{ name }, schema]) => name === other.table && schema === other.schema);
+    present.some(({ name, schema, visible }) => name === other.table && (visible ? null : schema) === other.schema);
   const key = (await catalog.readKeys(catalogQuery(conn))).find(
     (part) => part.target && isDropped(part.target) && !isDropped(part),
   );

@@ -16,14 +16,17 @@ import type { Entity } from './entity';
 import { EntityInfo, type Mapping } from './entity-info';
 
 /** What `defineEntity` takes. `fromRow` and `toRow` go together. */
-export interface EntityOptions<T extends Table, Mapped, Key> {
+export interface EntityOptions<T extends Table, Mapped, Key, Written = InsertOf<T>> {
   /** The fields that identify an entity, in place of the table's primary key: for a view, say. */
   readonly key?: readonly Key[];
   /** Makes an entity, such as a class instance, of a row. */
   readonly fromRow?: (row: RowOf<T>) => Mapped;
   /** The row of an entity. A generated key that it does not have yet is undefined. */
-  readonly toRow?: (entity: Mapped) => InsertOf<T>;
+  readonly toRow?: (entity: Mapped) => Written;
 }
+
+/** What `toRow` returns is inferred as a constant, or an enum's member would widen to a string. */
+type OrReadonly<V> = V | (V extends object ? { readonly [K in keyof V]: OrReadonly<V[K]> } : never);
 
 type Keyed<T extends Table, Key extends string> = [Key] extends [never]
   ? T
@@ -43,7 +46,8 @@ export function defineEntity<
   T extends Table,
   Mapped extends object = never,
   Key extends keyof FieldsOf<T> & string = never,
->(table: T, options: EntityOptions<T, Mapped, Key>): NoInfer<Entity<Keyed<T, Key>, Mapped>>;
+  const Written extends OrReadonly<InsertOf<T>> = InsertOf<T>,
+>(table: T, options: EntityOptions<T, Mapped, Key, Written>): NoInfer<Entity<Keyed<T, Key>, Mapped>>;
 export function defineEntity(table: Table, options: Partial<Mapping> & { key?: readonly string[] }): unknown {
   checkOptions('defineEntity', options, ['key', 'fromRow', 'toRow']);
   const { key, fromRow, toRow } = options;

@@ -1,5 +1,5 @@
 import { misuse } from '../connection';
-import { type ColumnInfo, isTable, type Table, type TableInfo, tableInfo } from '../schema';
+import { type ColumnInfo, fieldReader, isTable, type Table, type TableInfo, tableInfo } from '../schema';
 import { TableStatements } from './table-statements';
 
 /** A row by its fields, as the relational layer reads and writes it. */
@@ -59,6 +59,11 @@ export class EntityInfo {
     const row = this.mapping.toRow(entity);
     if (!isRecord(row)) throw misuse(`${this.label}: toRow must return an object of the fields`);
     return row;
+  }
+
+  /** A plain copy of a row's fields, which may be getters. */
+  fieldsOf(row: Row): Row {
+    return Object.fromEntries(Array.from(this.info.fields.keys(), (field) => [field, fieldReader([field])(row)]));
   }
 
   toRows(entities: Iterable<unknown>): Row[] {

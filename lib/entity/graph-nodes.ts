@@ -1,12 +1,11 @@
 import { misuse } from '../connection';
-import { fieldReader } from '../schema';
 import { type EntityInfo, isRecord, type Link, type Relation, type Row } from './entity-info';
 
 /** One object of a graph that is being saved. */
 export interface GraphNode {
   readonly entity: EntityInfo;
   readonly given: Row;
-  /** What to write: the object's fields, to which its parents' keys are added. */
+  /** The object's fields, without the keys that its parents will give it. */
   readonly row: Row;
   /** Where its foreign keys lead, or null for nowhere. */
   readonly parents: { readonly link: Link; readonly node: GraphNode | null; readonly relation: Relation }[];
@@ -43,11 +42,7 @@ export function graphNodes(root: EntityInfo, values: readonly unknown[]): { root
       throw misuse(`one object stands for ${node.entity.label} and ${entity.label}; copy it`);
     if (node) return node;
     if (!isRecord(given)) throw misuse(`${entity.label}: an entity is an object of its fields`);
-    // A copy, so that a save that fails leaves no keys in the objects of the caller.
-    const source = entity.toRow(given);
-    const row = Object.fromEntries(
-      [...entity.info.fields.keys()].map((field) => [field, fieldReader([field])(source)]),
-    );
+    const row = entity.fieldsOf(entity.toRow(given));
     nodes.set(given, (node = { entity, given, row, parents: [], related: new Map() }));
     return node;
   };

@@ -9,7 +9,7 @@ import { type EntityInfo, entityInfo, type Row } from './entity-info';
 import { insertRow } from './insert';
 import { keyMismatch, primaryKeyOf, requireKey } from './keys';
 import { persistenceError } from './persistence-error';
-import { updateRow } from './update';
+import { updateAndRead } from './update';
 
 /** For a database without an upsert. */
 async function updateOrInsert(conn: IConnection, entity: EntityInfo, row: Row, options?: CallOptions): Promise<Row[]> {
@@ -36,19 +36,26 @@ async function upsert(conn: IConnection, entity: EntityInfo, row: Row, options?:
   }
 }
 
-export async function persistRow(db: Database, entity: EntityInfo, row: Row, options?: CallOptions): Promise<Row> {
+/** A key whose default is a value is known without the database, and so may be taken already. */
+function withKeyDefaults(entity: EntityInfo, row: Row): Row {
+  const defaults = primaryKeyOf(entity).flatMap((column) =>
+    column.default?.kind === 'value' && valueAt(row, column) === undefined
+      ? [[column.path[0], column.default.value]]
+      : [],
+  );
+  return defaults.length === 0 ? row : { ...entity.fieldsOf(row), ...Object.fromEntries(defaults) };
+}
+
+export async function persistRow(db: Database, entity: EntityInfo, given: Row, options?: CallOptions): Promise<Row> {
   const key = primaryKeyOf(entity);
+  const row = withKeyDefaults(entity, given);
   if (key.some((column) => (column.generated || column.default) && valueAt(row, column) === undefined)) {
     return await insertRow(db, entity, row, options);
   }
   requireKey(entity, row);
-  const write = async (conn: IConnection): Promise<Row[]> => {
-    if (key.every((column) => column.generated !== 'always')) return await upsert(conn, entity, row, options);
-    // A key that only the database may write can name nothing but a row that exists.
-    await updateRow(conn, entity, row, options);
-    return await runQuery(conn, entity.statements.byKey(), row, options);
-  };
-  const found = await advancingIdentity(db, entity, [row], write, options);
+  // A key that only the database may write can name nothing but a row that exists.
+  if (key.some((column) => column.generated === 'always')) return await updateAndRead(db, entity, row, options);
+  const found = await advancingIdentity(db, entity, [row], (conn) => upsert(conn, entity, row, options), options);
   if (found.length !== 1) throw keyMismatch(entity, found.length);
   return found[0];
 }

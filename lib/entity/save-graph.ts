@@ -10,6 +10,7 @@ import { isMissing, linkedFields } from './keys';
 import { persistRow } from './persist';
 import { persistenceError } from './persistence-error';
 import type { GraphOf, SavedGraphOf } from './relation-types';
+import { updateAndRead } from './update';
 
 type Parent = GraphNode['parents'][number];
 
@@ -38,22 +39,21 @@ function keyFor(child: GraphNode, parent: Parent): Row {
   throw misuse(`${child.entity.label}: relation "${relation.name}" ${problem}; make a foreign key nullable`);
 }
 
+function withForeignKeys(node: GraphNode, fields: Row): Row {
+  return node.parents.reduce((row, parent) => ({ ...row, ...keyFor(node, parent) }), fields);
+}
+
 async function write(conn: IConnection, nodes: readonly GraphNode[], options?: CallOptions): Promise<void> {
   const unfinished: GraphNode[] = [];
-  const store = async (node: GraphNode): Promise<void> => {
-    const keys = node.parents.flatMap((parent) => Object.entries(keyFor(node, parent)));
-    node.stored = await persistRow(
-      conn,
-      node.entity,
-      { ...(node.stored ?? node.row), ...Object.fromEntries(keys) },
-      options,
-    );
-  };
   for (const node of writeOrder(nodes)) {
     if (node.parents.some((parent) => parent.node && !parent.node.stored && !isRequired(parent))) unfinished.push(node);
-    await store(node);
+    node.stored = await persistRow(conn, node.entity, withForeignKeys(node, node.row), options);
   }
-  for (const node of unfinished) await store(node);
+  for (const node of unfinished) {
+    const { primaryKey } = node.entity.info;
+    const key = linkedFields({ from: primaryKey, to: primaryKey }, node.stored!);
+    node.stored = await updateAndRead(conn, node.entity, withForeignKeys(node, key), options);
+  }
   await addJoinRows(conn, nodes, options);
 }
 

@@ -8,9 +8,17 @@ import { batchMismatch, keyMismatch, requireKey, requireKeys } from './keys';
 import { persistenceError } from './persistence-error';
 
 /** Drivers count the rows that an update matched, so one that changes no value still finds its row. */
-export async function updateRow(db: Database, entity: EntityInfo, row: Row, options?: CallOptions): Promise<void> {
+async function updateRow(db: Database, entity: EntityInfo, row: Row, options?: CallOptions): Promise<void> {
   const matched = await runUpdate(db, entity.statements.update(), requireKey(entity, row), options);
   if (matched !== 1) throw keyMismatch(entity, matched);
+}
+
+/** Gives the row as updated. It is read afterwards, since MariaDB has no RETURNING on an update. */
+export function updateAndRead(db: Database, entity: EntityInfo, row: Row, options?: CallOptions): Promise<Row> {
+  return atomically(db, async (conn) => {
+    await updateRow(conn, entity, row, options);
+    return (await runQuery(conn, entity.statements.byKey(), row, options))[0];
+  });
 }
 
 /** Writes an entity's fields to the row with its key. Fields that are left out keep their values. */

@@ -1,8 +1,8 @@
 import type { CatalogColumn, CatalogKeyPart, CatalogQuery, Storage, StorageKind } from '../../../types';
 
-// Shadow tables hold the insides of virtual ones.
+// Shadow tables hold the insides of virtual ones. A view whose table is gone has no columns, and asking for them fails.
 const TABLES = `(SELECT name, type, wr FROM pragma_table_list
-  WHERE schema = 'main' AND type <> 'shadow' AND substr(name, 1, 7) <> 'sqlite_')`;
+  WHERE schema = 'main' AND type <> 'shadow' AND ncol > 0 AND substr(name, 1, 7) <> 'sqlite_')`;
 
 // A primary key without an index of its own is the rowid. A hidden of 1 is a virtual table's argument.
 const COLUMNS = `SELECT t.name, t.type, c.name, c.type, c."notnull" OR c.pk > 0, c.dflt_value, c.hidden > 1,

@@ -13,18 +13,21 @@ const TYPES: Partial<Record<StorageKind, string>> = {
   bytes: 'BLOB',
 };
 
+// A drop first deletes the rows, so tables that refer to each other can go one by one only with the checks put off.
+function dropTables(tables: readonly string[]): string[] {
+  const drops = tables.map((table) => `DROP TABLE IF EXISTS ${table}`);
+  return drops.length > 1 ? ['PRAGMA defer_foreign_keys = ON', ...drops, 'PRAGMA defer_foreign_keys = OFF'] : drops;
+}
+
 export const sqliteSchema: SchemaDialect = {
   columnType: ({ kind }) => ({ type: TYPES[kind] ?? 'TEXT' }),
   // Without AUTOINCREMENT the key of a deleted last row is given out again, unlike on the other databases.
   identity: 'PRIMARY KEY AUTOINCREMENT',
   identityIsKey: true,
+  caselessNames: true,
   transactional: true,
   forwardReferences: true,
   literal: standardLiteral,
-  // A drop first deletes the rows. The pragma, which ends with the transaction, lets tables in a cycle go one by one.
-  dropTables: (tables) => [
-    ...(tables.length > 1 ? ['PRAGMA defer_foreign_keys = ON'] : []),
-    ...tables.map((table) => `DROP TABLE IF EXISTS ${table}`),
-  ],
+  dropTables,
   catalog: { readColumns, readKeys },
 };

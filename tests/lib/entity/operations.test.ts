@@ -133,7 +133,8 @@ describe.each(targets)('on $name', (target) => {
     await update(on.conn, Item, { id: 1 });
     await updateMany(on.conn, Item, [...ABC, { id: 2 }]);
     expect(await persist(on.conn, Item, ABC[0])).toEqual(ABC[0]);
-    for (const _ of [1, 2]) expect(await persist(on.conn, Tag, { name: 'only a key' })).toEqual({ name: 'only a key' });
+    for (let round = 0; round < 2; round++)
+      expect(await persist(on.conn, Tag, { name: 'only a key' })).toEqual({ name: 'only a key' });
   });
 
   it('persists by the primary key alone, and inserts an entity without its generated key', async () => {
@@ -141,6 +142,12 @@ describe.each(targets)('on $name', (target) => {
     expect((await failure(persist(on.conn, Item, { id: 2, code: 'a', stock: 0 }))).kind).toBe('DuplicateInsert');
     expect(await items()).toEqual(ABC);
     expect((await persist(on.conn, Item, { code: 'd' })).id).toBeGreaterThan(3);
+  });
+
+  it('persists to the row whose key is the default value', async () => {
+    const Setting = defineTable('setting', { scope: column(t.string, { primaryKey: true, default: 'all' }), n: t.int });
+    await setupTableFor(on.conn, Setting);
+    for (const n of [1, 2]) expect(await persist(on.conn, Setting, { n })).toEqual({ scope: 'all', n });
   });
 
   it('leaves one row and no error when 50 tasks persist one key at once', async () => {

@@ -33,6 +33,10 @@ class Boxed {
   constructor(readonly note: Note) {}
 }
 const Box = defineEntity(Note, { fromRow: (row) => new Boxed(row), toRow: (box) => box.note });
+const Tagged = defineTable('tagged', { size: ordinal(['s', 'l']), tags: t.array(t.string) });
+defineEntity(Tagged, { fromRow: (row) => row.tags, toRow: (tags) => ({ size: 's', tags: [...tags, 'x'] }) });
+// @ts-expect-error toRow leaves out a required field
+defineEntity(Tagged, { fromRow: (row) => row.tags, toRow: (tags) => ({ tags }) });
 
 export async function compiles(db: IConnection) {
   has<Note>()(await insert(db, Note, { size: 's' }));
