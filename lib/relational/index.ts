@@ -23,10 +23,10 @@ export type { Relation } from './queries/relation';
 export type { Columns, ColumnsOf } from './queries/selection';
 
 export { type Delete, deleteByKey, deleteFrom } from './writes/delete';
-export { type Insert, type InsertInto, insertInto } from './writes/insert';
+export { type Insert, type InsertInto, insertInto, type OnConflict } from './writes/insert';
 export type { Returning } from './writes/returning';
 export { selectByKey } from './writes/select-by-key';
-export { type Update, update, updateByKey } from './writes/update';
+export { type Update, update, updateByKey, type UpdateStart } from './writes/update';
 
 export type { Runnable } from './compiler/runnable';
 export { bulkInsert } from './run/bulk-insert';

@@ -37,7 +37,11 @@ export type RecordOf<F> = { -readonly [K in keyof F]: FieldValue<F[K]> } & {};
 type TraitsOf<D> = D extends Column<unknown, infer Traits> ? Traits : never;
 
 /** The names of the fields that have a trait. */
-export type FieldsWith<F, Trait> = { [K in keyof F]: Trait extends TraitsOf<F[K]> ? K : never }[keyof F] & string;
+export type FieldsWith<F, Trait> = {
+  [K in keyof F]: Trait extends TraitsOf<F[K]> ? K : never;
+}[keyof F] extends infer Name extends string
+  ? Name
+  : never;
 
 type NullableFields<F> = { [K in keyof F]: null extends FieldValue<F[K]> ? K : never }[keyof F];
 

@@ -1,7 +1,7 @@
 import { misuse } from '../../connection';
 import { anyNullable, type Comparison, ExprNode } from '../nodes/expr-node';
 import { checkOrdered, commonType, kindOf, nameOf, typeOf, type ValueType, withNull } from '../nodes/value-type';
-import type { AnyExpr, Expr, NullOf, Operand, Test, TypeOf, UsesOf, Wide } from './expr';
+import type { AnyExpr, Expr, NullOf, Operand, TypeOf, UsesOf, Wide } from './expr';
 import { connect, negation } from './logic';
 import { BOOLEAN, expr, nodeOf, operandOf } from './operands';
 
@@ -21,7 +21,10 @@ export function compare(operator: Comparison, left: unknown, right: unknown, wha
 }
 
 /** Compares an expression with another of its type, or with a plain value. */
-export type Comparer = <L extends AnyExpr, const R extends Operand<TypeOf<L>>>(left: L, right: R) => Test<L | R>;
+export type Comparer = <L extends AnyExpr, const R extends Operand<TypeOf<L>>>(
+  left: L,
+  right: R,
+) => Expr<boolean | NullOf<L | R>, UsesOf<L | R>>;
 
 const comparer =
   (operator: Comparison, what: string): Comparer =>
@@ -46,7 +49,7 @@ export function between<E extends AnyExpr, const Low extends Operand<TypeOf<E>>,
   operand: E,
   low: Low,
   high: High,
-): Test<E | Low | High> {
+): Expr<boolean | NullOf<E | Low | High>, UsesOf<E | Low | High>> {
   return expr(connect('AND', [compare('>=', operand, low, 'between'), compare('<=', operand, high, 'between')]));
 }
 

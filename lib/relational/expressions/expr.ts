@@ -18,7 +18,10 @@ export type AnyExpr<T = unknown> = Expr<T, unknown>;
 /** The values of an expression, or a plain value's own type. */
 export type TypeOf<E> = E extends Expr<infer T, unknown> ? T : E;
 
-export type UsesOf<E> = E extends Expr<unknown, infer Uses> ? Uses : never;
+export type UsesOf<E> = E extends Expr<unknown, infer Uses> ? (unknown extends Uses ? never : Uses) : never;
+
+/** `T` without the name of the alias around it, which a user's declaration file could not import. */
+export type Unnamed<T> = T extends unknown ? T : never;
 
 export type NullOf<E> = null extends TypeOf<E> ? null : never;
 
@@ -35,9 +38,6 @@ export type Wide<T> = T extends string
 
 /** What an expression of `T` can be compared with: another, or a plain value. */
 export type Operand<T> = NonNullable<T> | AnyExpr<Wide<T> | null>;
-
-/** What a test of some operands gives: NULL if one of them can be. */
-export type Test<E> = Expr<boolean | NullOf<E>, UsesOf<E>>;
 
 type Intersection<U> = (U extends unknown ? (each: U) => void : never) extends (all: infer I) => void ? I : never;
 

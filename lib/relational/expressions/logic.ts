@@ -1,6 +1,6 @@
 import { anyNullable, ExprNode, standard } from '../nodes/expr-node';
 import { withNull } from '../nodes/value-type';
-import type { AnyExpr, Expr, Test, UsesOf } from './expr';
+import type { AnyExpr, Expr, NullOf, UsesOf } from './expr';
 import { BOOLEAN, conditionOf, expr, nodeOf } from './operands';
 
 /** SQLite refuses an expression 1,000 deep, and a plain chain is as deep as it is long. */
@@ -21,7 +21,9 @@ export const negation = (node: ExprNode): ExprNode =>
   standard(['(NOT ', ')'], [node], withNull(BOOLEAN, node.type.nullable));
 
 /** True when all the conditions are, so true of none. */
-export function and<C extends AnyExpr<boolean | null>[]>(...conditions: C): Test<C[number]> {
+export function and<C extends AnyExpr<boolean | null>[]>(
+  ...conditions: C
+): Expr<boolean | NullOf<C[number]>, UsesOf<C[number]>> {
   return expr(
     connect(
       'AND',
@@ -31,7 +33,9 @@ export function and<C extends AnyExpr<boolean | null>[]>(...conditions: C): Test
 }
 
 /** True when one of the conditions is, so false of none. */
-export function or<C extends AnyExpr<boolean | null>[]>(...conditions: C): Test<C[number]> {
+export function or<C extends AnyExpr<boolean | null>[]>(
+  ...conditions: C
+): Expr<boolean | NullOf<C[number]>, UsesOf<C[number]>> {
   return expr(
     connect(
       'OR',
@@ -41,7 +45,7 @@ export function or<C extends AnyExpr<boolean | null>[]>(...conditions: C): Test<
 }
 
 /** The opposite of a condition. That of NULL is NULL. */
-export function not<C extends AnyExpr<boolean | null>>(condition: C): Test<C> {
+export function not<C extends AnyExpr<boolean | null>>(condition: C): Expr<boolean | NullOf<C>, UsesOf<C>> {
   return expr(negation(conditionOf(condition, 'not')));
 }
 

@@ -3,7 +3,7 @@ import { t } from '../../convert';
 import { ConvertError, valueText } from '../../values';
 import { anyNullable, ExprNode } from '../nodes/expr-node';
 import { typeOf, withNull } from '../nodes/value-type';
-import type { AnyExpr, Expr, NullOf, Test, UsesOf } from './expr';
+import type { AnyExpr, Expr, NullOf, UsesOf } from './expr';
 import { BOOLEAN, checkFamily, expr, nodeOf, valueNode } from './operands';
 
 type Text = string | AnyExpr<string | null>;
@@ -48,7 +48,7 @@ function match(operand: unknown, pattern: unknown, what: 'like' | 'ilike'): Expr
 export type Matcher = <E extends AnyExpr<string | null>, Pattern extends Text>(
   operand: E,
   pattern: Pattern,
-) => Test<E | Pattern>;
+) => Expr<boolean | NullOf<E | Pattern>, UsesOf<E | Pattern>>;
 
 /** `LIKE`, which heeds case on every database. */
 export const like: Matcher = (operand, pattern) => expr(match(operand, pattern, 'like'));

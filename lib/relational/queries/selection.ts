@@ -1,5 +1,5 @@
 import type { Embedded, FieldsOf, RowOf, Table } from '../../schema';
-import type { AnyExpr, Expr, UsesFor } from '../expressions/expr';
+import type { AnyExpr, Expr, Unnamed, UsesFor } from '../expressions/expr';
 import type { Subquery } from './subquery';
 
 declare const whole: unique symbol;
@@ -38,26 +38,26 @@ export interface Sources {
   readonly [name: string]: Table | Subquery<unknown, never, unknown>;
 }
 
-export type RefsOf<S, Null = never> = {
+export type RefsOf<S, Null = never> = Unnamed<{
   readonly [K in keyof S]: S[K] extends Table
     ? Columns<RowOf<S[K]> | Null, TableForm<S[K]>>
     : S[K] extends Subquery<infer Row, never, infer Form>
       ? Ref<Row | Null, Form>
       : never;
-};
+}>;
 
 type ParamsOfSource<S> = S extends Subquery<unknown, infer Params, unknown> ? UsesFor<Params> : never;
 
 export type SourceUses<S> = ParamsOfSource<S[keyof S]>;
 
 /** The same sources, on the outer side of a join. */
-export type Optional<Scope> = {
+export type Optional<Scope> = Unnamed<{
   readonly [K in keyof Scope]: Scope[K] extends Whole<infer Row, infer Form, unknown>
     ? Columns<Row | null, Form>
     : Scope[K] extends Expr<infer T, unknown>
       ? Expr<T | null>
       : never;
-};
+}>;
 
 /** What `select` returns: an expression, a whole record, or an object of those, to any depth. */
 export type Selection = AnyExpr | Whole<unknown, unknown, unknown> | { readonly [field: string]: Selection };

@@ -5,9 +5,9 @@ import type { Expr } from '../expressions/expr';
 import { conditionOf } from '../expressions/operands';
 import type { ExprNode } from '../nodes/expr-node';
 import type { RowUses } from '../queries/from';
-import type { ColumnsOf, Selection } from '../queries/selection';
+import type { ColumnsOf, RowFor, Selection, SelectionUses } from '../queries/selection';
 import { compileReturning, compileWhere, targetScope } from './compile-write';
-import { Returning, type ReturningFor, type With } from './returning';
+import { Returning, type With } from './returning';
 import { keyColumns, keyConditions, type Returned, Target } from './target';
 
 /** A delete. Without `where`, it removes every row. */
@@ -28,7 +28,9 @@ export class Delete<T extends Table, Params = object> extends Runnable<'delete',
   }
 
   /** Gives something of each row that is removed. */
-  returning<S extends Selection>(selection: (row: ColumnsOf<T>) => S): ReturningFor<S, Params> {
+  returning<S extends Selection>(
+    selection: (row: ColumnsOf<T>) => S,
+  ): Returning<RowFor<S>, With<Params, SelectionUses<S>>> {
     const returned = this.target.returning(selection);
     return new Returning((unit) => this.compile(unit, returned));
   }

@@ -4,11 +4,11 @@ import type { Compilation } from '../compiler/compilation';
 import { type Compiled, Runnable } from '../compiler/runnable';
 import { asSelect } from '../nodes/projection';
 import { referencesTo } from '../nodes/references';
-import type { ColumnsOf, Selection } from '../queries/selection';
+import type { ColumnsOf, RowFor, Selection, SelectionUses } from '../queries/selection';
 import { queryOf, type Subquery } from '../queries/subquery';
 import { assignmentsOf, type AssignmentUses, type ChangesOf, type KnownFields, type ValuesOf } from './assignments';
 import { compileInsert, type InsertNode } from './compile-insert';
-import { Returning, type ReturningFor, type With } from './returning';
+import { Returning, type With } from './returning';
 import { keyColumns, Target } from './target';
 
 /** What an insert does with a row whose key is taken. A clash on any other key fails as usual. */
@@ -48,7 +48,9 @@ export class Insert<T extends Table, Params = object> extends Runnable<'insert',
   }
 
   /** Gives something of each row as it is stored, such as its generated key. */
-  returning<S extends Selection>(selection: (row: ColumnsOf<T>) => S): ReturningFor<S, Params> {
+  returning<S extends Selection>(
+    selection: (row: ColumnsOf<T>) => S,
+  ): Returning<RowFor<S>, With<Params, SelectionUses<S>>> {
     const node = { ...this.insert, returned: this.insert.target.returning(selection) };
     return new Returning((unit) => compileInsert(node, unit), node);
   }

@@ -1,7 +1,6 @@
 import type { Compilation } from '../compiler/compilation';
 import { type Compiled, Runnable } from '../compiler/runnable';
 import type { ParamsFor, UsesFor } from '../expressions/expr';
-import type { RowFor, SelectionUses } from '../queries/selection';
 import type { InsertNode } from './compile-insert';
 
 /** A write that gives rows. Run it with `runQuery` or `fetchUnique`. */
@@ -17,5 +16,3 @@ export class Returning<Row, Params = object> extends Runnable<'query', Row, Para
 
 /** Some parameters, and those of further uses. */
 export type With<Params, Uses> = [Extract<Uses, object>] extends [never] ? Params : ParamsFor<UsesFor<Params> | Uses>;
-
-export type ReturningFor<S, Params> = Returning<RowFor<S>, With<Params, SelectionUses<S>>>;

@@ -6,10 +6,10 @@ import type { Expr } from '../expressions/expr';
 import { conditionOf } from '../expressions/operands';
 import type { ExprNode } from '../nodes/expr-node';
 import type { RowUses } from '../queries/from';
-import type { ColumnsOf, Selection } from '../queries/selection';
+import type { ColumnsOf, RowFor, Selection, SelectionUses } from '../queries/selection';
 import { type Assignments, assignmentsOf, type AssignmentUses, type ChangesOf, type KnownFields } from './assignments';
 import { compileAssignments, compileReturning, compileWhere, targetScope } from './compile-write';
-import { Returning, type ReturningFor, type With } from './returning';
+import { Returning, type With } from './returning';
 import {
   fieldParameter,
   keyColumns,
@@ -54,7 +54,9 @@ export class Update<T extends Table, Params = object> extends Runnable<'update',
   }
 
   /** Gives something of each row as it is afterwards. */
-  returning<S extends Selection>(selection: (row: ColumnsOf<T>) => S): ReturningFor<S, Params> {
+  returning<S extends Selection>(
+    selection: (row: ColumnsOf<T>) => S,
+  ): Returning<RowFor<S>, With<Params, SelectionUses<S>>> {
     const returned = this.node.target.returning(selection);
     return new Returning((unit) => compileUpdate(this.node, unit, returned));
   }

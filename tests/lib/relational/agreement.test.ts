@@ -94,6 +94,7 @@ const number = fc.oneof(int, decimal);
 const all = r.from({ item: Item });
 const byId = all.orderBy(({ item }: any) => item.id);
 const column = (make: Make) => all.select(({ item }: any) => make(item));
+const sorted = (relation: any) => relation.orderBy((v: unknown) => v);
 const operations = fc.constantFrom('union', 'intersect', 'intersectAll', 'except', 'exceptAll');
 
 const QUERIES = fc.sample(
@@ -112,11 +113,7 @@ const QUERIES = fc.sample(
       .map(([key, summed]) => byId.select(({ item }: any) => r.over(r.sum(summed(item)), { orderBy: key(item) }))),
     fc
       .tuple(operations, fc.oneof(...[int, decimal, text, bool].map((of) => fc.tuple(of, of))))
-      .map(([operation, [a, b]]) =>
-        column(a)
-          [operation](column(b))
-          .orderBy((v: unknown) => v),
-      ),
+      .map(([operation, [a, b]]) => sorted(column(a)[operation](column(b)))),
   ),
   { seed: 6, numRuns: 150 },
 );
