@@ -2,7 +2,7 @@
 // A few files load several times faster than hundreds, and calls inside one need no lookup through re-exports.
 // All entry points share their chunks, and are CommonJS, so `import` and `require` get one copy of everything.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { chmodSync, existsSync, readFileSync, rmSync, utimesSync } from 'node:fs';
 import { dirname, relative, resolve, sep } from 'node:path';
 import { ROOT } from './setup/commands.mjs';
 import { installPackages } from './setup/npm-packages.mjs';
@@ -66,3 +66,5 @@ await bundle.write({
 });
 for (const file of Object.values(bin)) chmodSync(file, 0o755);
 if (tsc.status !== 0) process.exitCode = 1;
+// The set-up must not take a failed build for a fresh one.
+if (process.exitCode) utimesSync('dist/lib/index.js', 0, 0);

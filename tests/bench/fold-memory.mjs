@@ -1,6 +1,7 @@
 // Folds rows that the database generates, and prints the peak resident memory in MB.
 // Plain JavaScript, so that no TypeScript loader is counted. Arguments: target, address, rows.
 import { equal } from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
 import { t } from 'hdbc';
 import { doQuery } from 'hdbc/enumerator';
 import { connectODBC } from 'hdbc/odbc';
@@ -23,4 +24,6 @@ const sql = QUERIES[conn.dialect.name] ?? SEQUENCE;
 const total = await doQuery(conn, sql, { n: t.int, label: t.string }, (sum, row) => sum + row.n, 0);
 await conn.disconnect();
 equal(total, (rows * (rows + 1)) / 2);
-console.log(Math.round(process.resourceUsage().maxRSS / 1024));
+// On Linux, maxRSS starts at the peak of the parent process.
+const status = process.platform === 'linux' ? readFileSync('/proc/self/status', 'utf8') : '';
+console.log(Math.round((/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS) / 1024));
