@@ -2,7 +2,6 @@ import type { ListParameter, SqlFunction, SqlValue } from '../../../types';
 import type { Comparison, ExprNode, Parameter } from '../nodes/expr-node';
 import { familyOf, kindOf, type ValueType } from '../nodes/value-type';
 import type { Compilation } from './compilation';
-import { compileExpr } from './compile-expr';
 import { binderOf, isBound, labelOf, readParameter, typedPlaceholder } from './compile-parameter';
 import { keysFor } from './keys';
 import type { Scope } from './scope';
@@ -20,7 +19,9 @@ function compileOperands(nodes: readonly ExprNode[], key: SqlFunction | undefine
   const asText = key === undefined && mixesEnum(nodes.filter((node) => !isBound(node)).map((node) => node.type));
   return nodes.map((node) => {
     const isAlike = familyOf(node.type) === familyOf(nodes[0].type);
-    const sql = isBound(node) ? typedPlaceholder(node, scope.unit, besideColumn && isAlike) : compileExpr(node, scope);
+    const sql = isBound(node)
+      ? typedPlaceholder(node, scope.unit, besideColumn && isAlike)
+      : scope.compile.expr(node, scope);
     return asText ? scope.unit.queries.text(sql) : sql;
   });
 }
@@ -61,7 +62,7 @@ function inListParameter(
   as: ValueType,
   scope: Scope,
 ): string {
-  const sql = compileExpr(operand, scope);
+  const sql = scope.compile.expr(operand, scope);
   return list.contains(placeholder, keysFor(as, scope.unit).equality?.(sql) ?? sql);
 }
 
@@ -110,5 +111,5 @@ export function compileInArray([operand, array]: readonly ExprNode[], as: ValueT
       false,
     );
   });
-  return inItems(compileExpr(operand, scope), placeholders, as, unit);
+  return inItems(scope.compile.expr(operand, scope), placeholders, as, unit);
 }

@@ -1,9 +1,7 @@
-import type { CteNode, SelectNode } from '../nodes/query-node';
+import type { CteNode } from '../nodes/query-node';
 import { nameOf } from '../nodes/value-type';
-import { compileQuery } from './compile-query';
-import { compileSelect, type Present } from './compile-select';
 import { equalityKey, needsKey } from './keys';
-import { derivedScope, innerScope, type Scope } from './scope';
+import { derivedScope, innerScope, type Present, type Scope } from './scope';
 
 function compileRecursion({ query, recursion, layout }: CteNode, name: string, scope: Scope): string {
   const { unit } = scope;
@@ -18,8 +16,8 @@ function compileRecursion({ query, recursion, layout }: CteNode, name: string, s
     const wide = storage ? unit.queries.widest(sql, storage) : sql;
     return needsKey(type, unit) ? wide : equalityKey(wide, type, unit);
   };
-  const start = compileSelect(query as SelectNode, scope, present);
-  return `${start} UNION${all ? ' ALL' : ''} ${compileSelect(step, innerScope(scope, { recursion: { self, name } }), present)}`;
+  const start = scope.compile.query(query, scope, present);
+  return `${start} UNION${all ? ' ALL' : ''} ${scope.compile.query(step, innerScope(scope, { recursion: { self, name } }), present)}`;
 }
 
 /** What stands in FROM for a common table expression: its name or, if it reads an outer query, a subquery. */
@@ -33,7 +31,7 @@ export function compileCte(node: CteNode, outer: Scope): string {
   const name = unit.alias('hdbc_cte');
   let isCorrelated = false;
   const scope = innerScope(derivedScope(outer, 'a CTE'), { escape: () => (isCorrelated = true) });
-  const definition = `${name} AS (${node.recursion ? compileRecursion(node, name, scope) : compileQuery(node.query, scope)})`;
+  const definition = `${name} AS (${node.recursion ? compileRecursion(node, name, scope) : scope.compile.query(node.query, scope)})`;
   if (isCorrelated) return `(WITH ${node.recursion ? 'RECURSIVE ' : ''}${definition} SELECT * FROM ${name})`;
   ctes.names.set(node, name);
   ctes.definitions.push(definition);

@@ -4,8 +4,7 @@ import { freshName, witnessOf } from '../nodes/layout';
 import type { Clauses, Source } from '../nodes/query-node';
 import { compileCte } from './compile-cte';
 import { compileExpr } from './compile-expr';
-import { compileQuery } from './compile-query';
-import { derivedScope, type Scope } from './scope';
+import { derivedScope, emptyScope, type Scope } from './scope';
 import { Stage } from './stage';
 
 /** A FROM clause without its keyword, and the SQL for each column of each source. */
@@ -17,7 +16,8 @@ export interface FromClause {
 function tableExpression({ query }: Source, outer: Scope): string {
   if (query.kind === 'table') return outer.unit.tableName(query.table);
   if (query.kind === 'cte') return compileCte(query, outer);
-  if (query.kind !== 'self') return `(${compileQuery(query, derivedScope(outer, 'a relation used as a source'))})`;
+  if (query.kind !== 'self')
+    return `(${outer.compile.query(query, derivedScope(outer, 'a relation used as a source'))})`;
   for (let scope: Scope | undefined = outer; scope; scope = scope.parent) {
     if (scope.recursion?.self === query) return scope.recursion.name;
   }
@@ -48,7 +48,7 @@ export function rowScope(clauses: Clauses, { columns }: FromClause, parent: Scop
     if (source === 'key') return compileExpr(clauses.grouping!.keys[index], scope);
     throw misuse('grouping cannot stand inside an aggregate');
   };
-  const scope: Scope = { unit: parent.unit, parent, binders: clauses.binders, resolve };
+  const scope: Scope = { ...emptyScope(parent), parent, binders: clauses.binders, resolve };
   return scope;
 }
 

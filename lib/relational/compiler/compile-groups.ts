@@ -5,7 +5,7 @@ import { clause, compileAggregate } from './compile-aggregate';
 import { compileExpr } from './compile-expr';
 import { type FromClause, rowScope } from './compile-from';
 import { equalityKey, groupValue, keysFor } from './keys';
-import { derivedScope, innerScope, type Scope } from './scope';
+import { derivedScope, emptyScope, innerScope, type Scope } from './scope';
 import { Stage } from './stage';
 
 /** The rows that a select list is computed from. */
@@ -36,7 +36,7 @@ function groupScope(
   place: (call: string) => string,
 ): Scope {
   return {
-    unit: rows.unit,
+    ...emptyScope(rows),
     parent,
     binders: rows.binders,
     resolve(reference) {

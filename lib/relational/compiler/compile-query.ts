@@ -1,9 +1,9 @@
 import { asSelect, bareSelect } from '../nodes/projection';
 import type { QueryNode, SetNode } from '../nodes/query-node';
 import { clause } from './compile-aggregate';
-import { compileSelect, type Present, selectList } from './compile-select';
+import { compileSelect, selectList } from './compile-select';
 import { equalityKey, groupValue, needsKey } from './keys';
-import { derivedScope, type Scope } from './scope';
+import { derivedScope, type Present, type Scope } from './scope';
 
 /** A query without parentheses. The outermost one gets the WITH clause for all within it. */
 export function compileQuery(node: QueryNode, scope: Scope, present?: Present): string {

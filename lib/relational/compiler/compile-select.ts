@@ -1,7 +1,6 @@
 import { misuse } from '../../connection';
 import type { Layout } from '../nodes/layout';
 import { isAggregated, isPaged, lateExpressions, type SelectNode } from '../nodes/query-node';
-import type { ValueType } from '../nodes/value-type';
 import type { Compilation } from './compilation';
 import { clause, compileWindow } from './compile-aggregate';
 import { compileExpr } from './compile-expr';
@@ -9,11 +8,8 @@ import { compileFrom } from './compile-from';
 import { directGroups, type Level, plainRows, stagedGroups } from './compile-groups';
 import { compileRowCount } from './compile-parameter';
 import { sortKey } from './keys';
-import type { Scope } from './scope';
+import type { Present, Scope } from './scope';
 import { Stage } from './stage';
-
-/** Changes how a column of the result is written. */
-export type Present = (sql: string, type: ValueType) => string;
 
 export const selectList = (values: readonly string[], { columns }: Layout, unit: Compilation): string =>
   values.map((sql, index) => `${sql} AS ${unit.id(columns[index].name)}`).join(', ');

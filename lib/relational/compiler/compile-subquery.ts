@@ -3,15 +3,12 @@ import { asSelect, selectFrom } from '../nodes/projection';
 import { isPaged, isSingleRow, type QueryNode } from '../nodes/query-node';
 import { familyOf, type ValueType } from '../nodes/value-type';
 import { mixesEnum } from './compile-comparison';
-import { compileExpr } from './compile-expr';
-import { compileQuery } from './compile-query';
 import { keysFor } from './keys';
-import type { Scope } from './scope';
-import type { Present } from './compile-select';
+import type { Present, Scope } from './scope';
 
 export function compileSubquery(query: QueryNode, scope: Scope, present?: Present): string {
   scope.unit.subqueries++;
-  return `(${compileQuery(query, scope, present)})`;
+  return `(${scope.compile.query(query, scope, present)})`;
 }
 
 export function compileScalar(query: QueryNode, scope: Scope): string {
@@ -25,7 +22,7 @@ export function compileInQuery(operand: ExprNode, query: QueryNode, as: ValueTyp
   const { unit } = scope;
   const { equality, hidesIndex } = keysFor(as, unit);
   const key = equality ?? (mixesEnum([operand.type, query.layout.columns[0].type]) ? unit.queries.text : undefined);
-  const sql = compileExpr(operand, scope);
+  const sql = scope.compile.expr(operand, scope);
   // Not every database takes a LIMIT directly under IN. The sides of a set operation have their text unified already.
   const isReady = query.kind === 'set' && (!key || familyOf(as) === 'text');
   const rows = isReady ? query : query.kind === 'select' && isPaged(query) ? selectFrom(query) : asSelect(query);

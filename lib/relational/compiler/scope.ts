@@ -1,11 +1,22 @@
 import { misuse } from '../../connection';
 import type { AggregateCall, Binder, ExprNode, Reference, WindowCall } from '../nodes/expr-node';
 import type { QueryNode } from '../nodes/query-node';
+import type { ValueType } from '../nodes/value-type';
 import type { Compilation } from './compilation';
+
+/** Changes how a column of a result is written. */
+export type Present = (sql: string, type: ValueType) => string;
+
+/** Expressions hold queries and queries hold expressions. The parts of the compiler recurse through this. */
+export interface Compiler {
+  expr(node: ExprNode, scope: Scope): string;
+  query(node: QueryNode, scope: Scope, present?: Present): string;
+}
 
 /** What names mean at one place in a statement. */
 export interface Scope {
   readonly unit: Compilation;
+  readonly compile: Compiler;
   readonly parent?: Scope;
   readonly binders: readonly Binder[];
   /** The SQL for a reference to this scope's rows. `nested` tells that it comes from a subquery. */
@@ -22,11 +33,16 @@ function unbound({ label }: Reference): never {
   throw misuse(`"${label}" is used outside the query that it belongs to; take it from this query's own callback`);
 }
 
-export const rootScope = (unit: Compilation): Scope => ({ unit, binders: [], resolve: unbound });
+export const emptyScope = ({ unit, compile }: Pick<Scope, 'unit' | 'compile'>): Scope => ({
+  unit,
+  compile,
+  binders: [],
+  resolve: unbound,
+});
 
 /** A scope without names of its own. */
 export const innerScope = (parent: Scope, extras: Pick<Scope, 'escape' | 'recursion'>): Scope => ({
-  ...rootScope(parent.unit),
+  ...emptyScope(parent),
   parent,
   ...extras,
 });

@@ -2,7 +2,7 @@ import { misuse } from '../../connection';
 import type { Compilation } from '../compiler/compilation';
 import { compileQuery } from '../compiler/compile-query';
 import { type Compiled, Runnable } from '../compiler/runnable';
-import { rootScope } from '../compiler/scope';
+import { rootScope } from '../compiler/root-scope';
 import type { Expr, ParamsFor, UsesFor } from '../expressions/expr';
 import { type Ordering, type OrderingUses, sortTerms } from '../expressions/ordering';
 import { ExprNode } from '../nodes/expr-node';

@@ -3,7 +3,8 @@ import { clause } from '../compiler/compile-aggregate';
 import { compileExpr } from '../compiler/compile-expr';
 import { barePlaceholder, isBound } from '../compiler/compile-parameter';
 import { selectList } from '../compiler/compile-select';
-import { rootScope, type Scope } from '../compiler/scope';
+import { rootScope } from '../compiler/root-scope';
+import type { Scope } from '../compiler/scope';
 import type { ColumnInfo } from '../../schema';
 import { type ExprNode, standard } from '../nodes/expr-node';
 import type { Assignments } from './assignments';
@@ -17,9 +18,10 @@ export function targetScope(
 ): Scope {
   unit.reserve(table.name);
   const name = unit.id(table.name);
+  const parent = rootScope(unit);
   return {
-    unit,
-    parent: rootScope(unit),
+    ...parent,
+    parent,
     binders: [binder],
     resolve({ source, index }) {
       const column = table.columns[index];
