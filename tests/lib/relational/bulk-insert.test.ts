@@ -106,7 +106,7 @@ onEachTarget((db) => {
   test('a bad row is named, and nothing is kept', async () => {
     const good = Array.from({ length: 10_001 }, (_, n) => ({ id: n + 1 }));
     await expect(bulkInsert(db.conn, Line, [...good, { id: 0.5 }])).rejects.toThrow(/^row 10002: field "id" of "line"/);
-    await expect(bulkInsert(db.conn, Line, [{ id: 1 }, { id: 1 }])).rejects.toMatchObject({ kind: 'unique' });
+    await expect(bulkInsert(db.conn, Line, [{ id: 1500 }, ...good])).rejects.toMatchObject({ kind: 'unique' });
     expect(await bulkInsert(db.conn, Line, [])).toBe(0);
     expect(await runQuery(db.conn, lines)).toEqual([]);
   });
