@@ -18,7 +18,9 @@ export interface PostgreSQLConfig {
   /** True, or the options of `tls.connect`. */
   readonly ssl?: boolean | object;
   readonly application_name?: string;
+  readonly fallback_application_name?: string;
   readonly options?: string;
+  readonly sslnegotiation?: 'postgres' | 'direct';
   readonly statement_timeout?: number | false;
   readonly lock_timeout?: number;
   readonly idle_in_transaction_session_timeout?: number;

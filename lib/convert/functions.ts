@@ -7,8 +7,9 @@ import { globalRegistry, writeWith } from './registry';
 export type ConvertResult<T> =
   { readonly ok: true; readonly value: T } | { readonly ok: false; readonly error: ConvertError };
 
-/** Converts a value with a converter, or by its runtime type. A SqlValue stays as it is. */
+/** Converts a value with a converter. */
 export function toSql<T>(value: NoInfer<T>, converter: Converter<T>): SqlValue;
+/** Converts a value by its runtime type. A SqlValue stays as it is. */
 export function toSql(value: unknown): SqlValue;
 export function toSql(value: unknown, converter?: Converter<unknown>): SqlValue {
   // In `values.map(toSql)` the second argument is an index.

@@ -4,13 +4,10 @@ import { entitiesFromRows } from './entities-from-rows';
 import { insert, insertMany } from './insert';
 import { persist } from './persist';
 import { PersistenceError } from './persistence-error';
+import type { PersistenceResult, SafeOperations } from './safe-operations';
 import { saveGraph } from './save-graph';
 import { count, select, selectById } from './select';
 import { update, updateMany } from './update';
-
-/** What the safe form of an operation gives. */
-export type PersistenceResult<T> =
-  { readonly ok: true; readonly value: T } | { readonly ok: false; readonly error: PersistenceError };
 
 function failure(error: unknown): PersistenceResult<never> {
   if (error instanceof PersistenceError) return { ok: false, error };
@@ -40,7 +37,7 @@ function safelyAtOnce<A extends unknown[], T>(operation: (...args: A) => T): (..
 }
 
 /** Each operation in a form that gives a PersistenceError as its result, rather than throwing it. */
-export const safe = Object.freeze({
+export const safe: SafeOperations = Object.freeze({
   selectById: safely(selectById),
   select: safely(select),
   count: safely(count),

@@ -76,13 +76,13 @@ export async function saveGraph<S extends EntitySource, G extends GraphOf<S> | r
   db: Database,
   source: S,
   graph: G,
-  callOptions?: CallOptions,
+  options?: CallOptions,
 ): Promise<SavedGraphOf<S, G>> {
   try {
-    const options = startClock(callOptions);
+    const timed = startClock(options);
     const { roots, all } = graphNodes(entityInfo(source), Array.isArray(graph) ? graph : [graph]);
     return await atomically(db, async (conn) => {
-      await write(conn, all, options);
+      await write(conn, all, timed);
       const values = storedGraph(all);
       return (Array.isArray(graph) ? roots.map((root) => values.get(root)) : values.get(roots[0])) as never;
     });

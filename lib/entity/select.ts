@@ -38,6 +38,15 @@ export interface SelectOptions<S, W = never> extends LoadOptions<W> {
   readonly offset?: number;
 }
 
+export type SelectArguments<S, W> = [
+  whereOrOptions?: Where<S> | SelectOptions<S, W>,
+  options?: Omit<SelectOptions<S, W>, 'where'>,
+];
+export type CountArguments<S> = [
+  whereOrOptions?: Where<S> | (CallOptions & { readonly where?: Where<S> }),
+  options?: CallOptions,
+];
+
 type Criteria = SelectOptions<AnyTable, unknown>;
 
 const LOAD_OPTIONS = ['with', 'signal', 'timeout'];
@@ -117,7 +126,7 @@ export async function selectById<S extends EntitySource, const W extends With<S>
 export async function select<S extends EntitySource, const W extends With<S> = never>(
   db: Database,
   source: S,
-  ...criteria: [whereOrOptions?: Where<S> | SelectOptions<S, W>, options?: Omit<SelectOptions<S, W>, 'where'>]
+  ...criteria: SelectArguments<S, W>
 ): Promise<Loaded<S, W>[]> {
   try {
     const entity = entityInfo(source);
@@ -138,7 +147,7 @@ export async function select<S extends EntitySource, const W extends With<S> = n
 export async function count<S extends EntitySource>(
   db: Database,
   source: S,
-  ...criteria: [whereOrOptions?: Where<S> | (CallOptions & { readonly where?: Where<S> }), options?: CallOptions]
+  ...criteria: CountArguments<S>
 ): Promise<number> {
   try {
     const options = criteriaOf('count', criteria, COUNT_OPTIONS);

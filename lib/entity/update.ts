@@ -41,18 +41,18 @@ export async function updateMany<S extends EntitySource>(
   db: Database,
   source: S,
   values: Iterable<NoInfer<KeyedEntityOf<S>>>,
-  callOptions?: CallOptions,
+  options?: CallOptions,
 ): Promise<void> {
   try {
-    const options = startClock(callOptions);
+    const timed = startClock(options);
     const entity = entityInfo(source);
     const rows = requireKeys(entity, entity.toRows(values));
     if (rows.length === 0) return;
     await atomically(db, async (conn) => {
-      const matched = await runMany(conn, entity.statements.update(), rows, options);
+      const matched = await runMany(conn, entity.statements.update(), rows, timed);
       if (matched === rows.length) return;
       for (const [at, row] of rows.entries()) {
-        const found = await runQuery(conn, entity.statements.byKey(), row, options);
+        const found = await runQuery(conn, entity.statements.byKey(), row, timed);
         if (found.length !== 1) throw keyMismatch(entity, found.length, at);
       }
       throw batchMismatch(entity, rows.length, matched);

@@ -8,7 +8,7 @@ import { resolveSource, type Source } from './statements';
 
 /** One of the results of a statement, already read. */
 export interface ResultSet {
-  readonly columnNames: readonly string[];
+  readonly columns: readonly string[];
   /** Its rows, as `query` would give them. */
   rows<S extends Shape>(shape: S): Row<S>[];
   /** Folds its rows, as `doQuery` would. */
@@ -21,7 +21,7 @@ function resultSetOf({ columns, rows: cells }: RawSet): ResultSet {
     return cells.map((row, at) => decode(row, at + 1));
   };
   return {
-    columnNames: columns.map(({ name }) => name),
+    columns: columns.map(({ name }) => name),
     rows,
     fold: async (shape, step, seed) => foldBatches([rows(shape)], step, seed),
   };
@@ -47,13 +47,13 @@ async function followCursors(
  * Runs a statement that gives several results, and reads them all: those of a stored procedure, or on PostgreSQL the
  * `refcursor`s that a function returns.
  */
-export async function resultSets(db: Database, sql: Source, queryOptions?: QueryOptions): Promise<ResultSet[]> {
-  const options = startClock(queryOptions);
-  const [text, params] = resolveSource(sql, queryOptions);
+export async function resultSets(db: Database, sql: Source, options?: QueryOptions): Promise<ResultSet[]> {
+  const timed = startClock(options);
+  const [text, params] = resolveSource(sql, options);
   const read = async (connection: IConnection): Promise<ResultSet[]> => {
     const sets: RawSet[] = [];
-    for (const set of await collect(connection, text, params, new ResultSetCollector(), options)) {
-      sets.push(...(await followCursors(connection, set, options)));
+    for (const set of await collect(connection, text, params, new ResultSetCollector(), timed)) {
+      sets.push(...(await followCursors(connection, set, timed)));
     }
     return sets.map(resultSetOf);
   };
@@ -61,6 +61,6 @@ export async function resultSets(db: Database, sql: Source, queryOptions?: Query
   return await withConnection(
     db,
     (connection) => (dialectOf(connection).namedCursors ? atomically(connection, read) : read(connection)),
-    options,
+    timed,
   );
 }

@@ -90,14 +90,14 @@ export function withDriverSession<T>(
   db: Database,
   driver: string,
   work: (session: Session) => Promise<T>,
-  sessionOptions?: DriverSessionOptions,
+  options?: DriverSessionOptions,
 ): Promise<T> {
-  const options = startClock(sessionOptions);
-  const { sql = 'CALL' } = sessionOptions ?? {};
-  const operation = { driver, options, sql, run: work };
+  const timed = startClock(options);
+  const { sql = 'CALL' } = options ?? {};
+  const operation = { driver, options: timed, sql, run: work };
   const operate = (connection: IConnection): Promise<T> =>
     connection instanceof GuardedConnection
       ? connection.guard.join(() => operate(connection.inner))
       : controlOf(connection).operate(operation);
-  return withConnection(db, operate, options);
+  return withConnection(db, operate, timed);
 }

@@ -77,7 +77,7 @@ export function flattenBatches<R>(batches: AsyncGenerator<R[], void>, signal?: A
 
 /**
  * Reads a query row by row, fetching batches only as fast as they are taken. It starts when the loop does, and
- * leaving the loop closes the cursor. Without a shape, rows are SqlValues.
+ * leaving the loop closes the cursor.
  */
 export function stream<S extends Shape>(
   db: Database,
@@ -85,6 +85,7 @@ export function stream<S extends Shape>(
   shape: S,
   options?: QueryOptions,
 ): AsyncIterableIterator<Row<S>>;
+/** Reads a query row by row, as SqlValues. Leaving the loop closes the cursor. */
 export function stream(
   db: Database,
   sql: SqlText,

@@ -79,6 +79,7 @@ export function SqlDouble(value: number): SqlValueOf<'SqlDouble'> {
 
 /** An exact fraction, which is brought to lowest terms. */
 export function SqlRational(value: Rational): SqlValueOf<'SqlRational'>;
+/** An exact fraction from its two parts, which is brought to lowest terms. */
 export function SqlRational(numerator: bigint | number, denominator: bigint | number): SqlValueOf<'SqlRational'>;
 export function SqlRational(value: Rational | bigint | number, below?: bigint | number): SqlValueOf<'SqlRational'> {
   const [numerator, denominator] =

@@ -7,6 +7,7 @@ import { measure, type BenchCase, type Timing } from './harness';
 import { odbcCases } from './odbc-cases';
 import { postgresqlCases } from './postgresql-cases';
 import { memoryRows, startUpRows } from './process-figures';
+import { relationalCases } from './relational-cases';
 import { sqliteCases } from './sqlite-cases';
 
 const [WARM_UPS, ROUNDS, SCALING_ROUNDS] = [3, 15, 5];
@@ -62,7 +63,7 @@ async function print(rows: AsyncGenerator<string[]>): Promise<void> {
 async function main(): Promise<void> {
   // The peers read a zoneless time in the process's zone.
   process.env.TZ = 'UTC';
-  const cases = [...postgresqlCases, ...sqliteCases, ...odbcCases, ...entityCases];
+  const cases = [...postgresqlCases, ...sqliteCases, ...odbcCases, ...relationalCases, ...entityCases];
   const timed = cases.filter((benchCase) => isWanted(`speed ${titleOf(benchCase)}`));
   const scaled = cases.filter((benchCase) => benchCase.bulk && isWanted(`scaling ${titleOf(benchCase)}`));
   console.log(`Node ${process.versions.node} on ${cpus().length} cores of ${cpus()[0].model}`);

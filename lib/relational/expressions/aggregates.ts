@@ -22,8 +22,9 @@ const COUNT = typeOf(t.int);
 const call = (name: Exclude<AggregateCall['name'], 'sql'>, type: ValueType, operands: ExprNode[]): ExprNode =>
   new ExprNode({ kind: 'aggregate', name }, type, operands);
 
-/** The number of rows, or of those where the operand is not NULL. */
+/** The number of rows. */
 export function count(): Aggregate<number, never>;
+/** The number of rows in which the operand is not NULL. */
 export function count<E extends AnyExpr>(operand: E): Aggregate<number, UsesOf<E>>;
 export function count(...operands: unknown[]): unknown {
   return call(

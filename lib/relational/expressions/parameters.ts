@@ -19,6 +19,7 @@ export function param<Name extends string, C extends ColumnType<unknown>>(
 export function value<T extends string | number | bigint | boolean | Date | Uint8Array>(
   constant: T,
 ): Expr<Wide<T>, never>;
+/** A constant, which is bound through the given converter. */
 export function value<C extends ColumnType<unknown>>(constant: NoInfer<ValueOf<C>>, type: C): Expr<ValueOf<C>, never>;
 export function value(constant: unknown, type?: ColumnType<unknown>): Expr {
   const valueType = type === undefined ? naturalType(constant, 'value') : typeOf(converterFor(type, 'value'));

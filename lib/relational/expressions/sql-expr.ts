@@ -35,6 +35,7 @@ function escape(what: 'sqlExpr' | 'sqlAggregate', type: ColumnType<unknown>, giv
  * ``sqlExpr(t.int)`…` ``, it also passes the named parameters of those expressions on to the query's type.
  */
 export function sqlExpr<C extends ColumnType<unknown>>(type: C, fragment: SqlFragment): Expr<ValueOf<C>, never>;
+/** `sqlExpr` as a template tag, which passes on the named parameters of its expressions. */
 export function sqlExpr<C extends ColumnType<unknown>>(
   type: C,
 ): <Values extends SqlParam[]>(
@@ -50,6 +51,7 @@ export function sqlAggregate<C extends ColumnType<unknown>>(
   type: C,
   fragment: SqlFragment,
 ): Aggregate<ValueOf<C>, never>;
+/** `sqlAggregate` as a template tag. */
 export function sqlAggregate<C extends ColumnType<unknown>>(
   type: C,
 ): <Values extends SqlParam[]>(

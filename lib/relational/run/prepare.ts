@@ -31,6 +31,7 @@ export function prepare<Row, Params>(
   query: Runnable<'query', Row, Params>,
   options?: CallOptions,
 ): Promise<PreparedQuery<Row, Params>>;
+/** Compiles a write once, for many runs. */
 export function prepare<Params>(
   db: Database,
   write: Write<Params>,

@@ -51,10 +51,10 @@ export async function runMany<Params>(
   db: Database,
   write: Write<Params>,
   list: Iterable<NoInfer<Params>>,
-  callOptions?: CallOptions,
+  options?: CallOptions,
 ): Promise<number> {
   const statement = statementOf(write, 'runMany');
   if (statement.verb === 'query') throw misuse('runMany takes an insert, an update or a delete, without returning');
-  const options = startClock(callOptions);
-  return atomically(db, (tx) => runEach(tx, statement, list, options));
+  const timed = startClock(options);
+  return atomically(db, (tx) => runEach(tx, statement, list, timed));
 }

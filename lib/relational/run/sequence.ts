@@ -39,20 +39,20 @@ export async function nextNumbers<T extends Table>(
   db: Database,
   table: T,
   count: number,
-  callOptions?: CallOptions,
+  options?: CallOptions,
 ): Promise<NumberOf<T>[]> {
   if (!Number.isSafeInteger(count) || count < 1 || count > 1e7)
     throw misuse('nextNumbers takes a count from 1 to 10,000,000');
   const advance = advanceOf(table);
-  const options = startClock(callOptions);
+  const timed = startClock(options);
   const last = await atomically(db, async (tx) => {
     // Writing first takes the lock, so no one else can read the same number.
-    const rows = await runUpdate(tx, advance, { count }, options);
+    const rows = await runUpdate(tx, advance, { count }, timed);
     if (rows !== 1)
       throw misuse(
         `sequence table "${tableInfo(table).name}" has ${rows} rows; it needs one, with the last number taken`,
       );
-    const [row] = await runQuery(tx, table, undefined, options);
+    const [row] = await runQuery(tx, table, undefined, timed);
     return Object.values(row)[0] as number | bigint;
   });
   const before = (distance: number): number | bigint =>

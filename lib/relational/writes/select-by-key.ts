@@ -7,8 +7,9 @@ import { keyColumns, keyConditions } from './target';
 
 type KeyParams<Row, Fields> = Flat<{ [K in Fields & keyof Row]: NonNullable<Row[K]> }>;
 
-/** The row with a primary key or, given its fields, a unique key. Its parameters are the key's fields. */
+/** The row with a primary key. Its parameters are the key's fields. */
 export function selectByKey<T extends Table>(table: T): Relation<RowOf<T>, KeyRecordOf<T>, TableForm<T>>;
+/** The row with a unique key, given by its fields. Its parameters are those fields. */
 export function selectByKey<T extends Table, const Fields extends UniqueFieldsOf<T>>(
   table: T,
   fields: Fields,

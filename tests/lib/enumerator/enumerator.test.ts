@@ -113,7 +113,7 @@ describe.each(targets)('$name', (target) => {
 
   test('a query is one result set', async () => {
     const sets = await resultSets(pool, 'SELECT n FROM many WHERE n = ?', { params: [2] });
-    expect(sets.map((set) => [set.columnNames, set.rows(shape)])).toEqual([[['n'], [{ n: 2 }]]]);
+    expect(sets.map((set) => [set.columns, set.rows(shape)])).toEqual([[['n'], [{ n: 2 }]]]);
   });
 
   if (target.name === 'pg') {
