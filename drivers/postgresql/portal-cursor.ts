@@ -1,8 +1,13 @@
 import type { SqlValue } from '../../lib/index';
 import type { RowSink, SessionCursor } from '../index';
 import type { Channel } from './channel';
+import type { RowTaker } from './exchange';
+import { HeldRows } from './held-rows';
 import type { Pipeline, Portal } from './pipeline';
 import type { Prepared } from './planner';
+
+/** V8 enlarges its young heap by the rows that it finds alive, so a large fetch is decoded a little at a time. */
+const DECODED_AT_ONCE = 32;
 
 let portals = 0;
 
@@ -10,6 +15,8 @@ let portals = 0;
 export class PortalCursor implements SessionCursor {
   readonly survives: SessionCursor['survives'];
   private readonly ownsTransaction: boolean;
+  private readonly held = new HeldRows();
+  private hasMore = true;
 
   private constructor(
     private readonly channel: Channel,
@@ -37,15 +44,14 @@ export class PortalCursor implements SessionCursor {
   }
 
   fetch(count: number, sink: RowSink): Promise<boolean> {
-    const { channel } = this;
+    const { held } = this;
     const rows = this.portal.rest as NonNullable<Portal['rest']>;
+    rows.sink = sink;
     return this.step(async () => {
-      rows.sink = sink;
-      channel.writer.execute(this.portal.name, count);
-      channel.writer.sync();
-      const { suspended } = await channel.request((exchange) => (exchange.rows = rows));
+      if (held.isEmpty) await this.receive(count, rows);
+      held.give(rows, DECODED_AT_ONCE);
       if (rows.failure !== undefined) throw rows.failure;
-      return suspended;
+      return this.hasMore || !held.isEmpty;
     });
   }
 
@@ -54,6 +60,18 @@ export class PortalCursor implements SessionCursor {
     if (!this.ownsTransaction) channel.writer.release('P', this.portal.name);
     // The server turns this into a rollback if the query failed.
     else if (channel.inTransaction) await channel.query('COMMIT');
+  }
+
+  private async receive(count: number, rows: RowTaker): Promise<void> {
+    const { channel, held } = this;
+    channel.writer.execute(this.portal.name, count);
+    channel.writer.sync();
+    try {
+      this.hasMore = (await channel.request((exchange) => (exchange.rows = held))).suspended;
+    } catch (error) {
+      held.give(rows, Infinity);
+      throw error;
+    }
   }
 
   private async step(fetch: () => Promise<boolean>): Promise<boolean> {

@@ -4,7 +4,7 @@ import { Spool } from './spool';
 
 export const FIRST_BATCH = 64;
 const MAX_BATCH = 2000;
-const BATCH_BYTES = 256 * 1024;
+const BATCH_BYTES = 512 * 1024;
 const SAMPLE_INTERVAL = 16;
 
 function sizeOf(cell: unknown): number {
@@ -89,6 +89,7 @@ export class OpenCursor {
     try {
       while (this.source !== undefined) {
         await this.fetchFromSession(this.source);
+        if (this.source !== undefined && rows.length < this.sizer.count) continue;
         await spool.put(rows);
         rows = [];
       }

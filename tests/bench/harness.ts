@@ -49,8 +49,9 @@ export function summarize(name: string, times: number[]): Timing {
 
 async function timeOnce(entry: Contender): Promise<number> {
   await entry.before?.();
-  // Nobody pays for another's garbage.
-  globalThis.gc?.();
+  // Two minor collections empty the young heap of the last run's garbage. A forced full one would also throw away
+  // optimized code, and undo the warm-up.
+  for (let pass = 0; pass < 2; pass++) globalThis.gc?.({ type: 'minor' });
   const start = performance.now();
   const result = await entry.run();
   const time = performance.now() - start;

@@ -12,6 +12,7 @@ const BOTH: readonly Affinity[] = ['NUMERIC', 'REAL'];
 /** Every decimal of this many digits comes back from a double. */
 const DOUBLE_DIGITS = 15;
 const SMALLEST_NORMAL_DOUBLE = 2 ** -1022;
+const [ZERO, POINT, MINUS, PLUS, SPACE, SMALL_E, CAPITAL_E] = Array.from('0.-+ eE', (char) => char.charCodeAt(0));
 const NUMBER = /^[ \t-\r]*[+-]?(?=\.?\d)(\d*)(\.\d*)?(e[+-]?\d+)?[ \t-\r]*$/i;
 
 /**
@@ -22,10 +23,8 @@ export function affinitiesThatChange(value: Primitive, printsDoubles: boolean): 
   switch (typeof value) {
     case 'string':
       return mayNotFit(value) ? affinitiesThatRound(value) : NONE;
-    case 'bigint': {
-      const nearest = Number(value);
-      return Number.isSafeInteger(nearest) || BigInt(nearest) === value ? NONE : REAL;
-    }
+    case 'bigint':
+      return BigInt.asIntN(54, value) === value || BigInt(Number(value)) === value ? NONE : REAL;
     case 'number':
       // A REAL column keeps whole numbers as integers, which have one zero.
       if (Object.is(value, -0)) return REAL;
@@ -39,9 +38,10 @@ export function affinitiesThatChange(value: Primitive, printsDoubles: boolean): 
 function mayNotFit(text: string): boolean {
   const end = Math.min(text.length, DOUBLE_DIGITS + 1);
   for (let at = 0; at < end; at++) {
-    const char = text[at];
-    if ((char >= '0' && char <= '9') || char === '.' || (at === 0 && (char === '-' || char === '+'))) continue;
-    return at === 0 ? char <= ' ' : char === 'e' || char === 'E';
+    const code = text.charCodeAt(at);
+    if ((code >= ZERO && code <= ZERO + 9) || code === POINT || (at === 0 && (code === MINUS || code === PLUS)))
+      continue;
+    return at === 0 ? code <= SPACE : code === SMALL_E || code === CAPITAL_E;
   }
   return text.length > DOUBLE_DIGITS;
 }

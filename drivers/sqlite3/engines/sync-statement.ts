@@ -8,6 +8,8 @@ import type { Compiled, NativeStatement, PushRows, RowTaker, SyncDatabase } from
 const FEW_ROWS = 200;
 /** After so many executions and rows, a second compilation has paid for itself. */
 const WORK_BEFORE_PUSH = 100;
+/** A fetch costs no round trip here, and V8 enlarges its young heap by the rows that it finds alive. */
+const MOST_PER_FETCH = 16;
 
 /** What a statement needs of its engine. */
 interface Owner {
@@ -73,9 +75,10 @@ export class SyncStatement implements EngineStatement {
       this.compiled ??= compiled;
     };
     const fetch = (wanted: number, to: RowSink): boolean => {
+      const most = Math.min(wanted, MOST_PER_FETCH);
       let more = false;
       try {
-        return (more = drain(iterator, to, wanted) === wanted);
+        return (more = drain(iterator, to, most) === most);
       } finally {
         if (!more) close();
       }
