@@ -17,7 +17,15 @@ export default defineConfig(
   },
   {
     files: ['**/*.{js,mjs,cjs}'],
-    languageOptions: { globals: { console: 'readonly', process: 'readonly', module: 'readonly', require: 'readonly' } },
+    languageOptions: {
+      globals: {
+        console: 'readonly',
+        process: 'readonly',
+        performance: 'readonly',
+        module: 'readonly',
+        require: 'readonly',
+      },
+    },
   },
   {
     files: ['{types,lib,drivers,bin}/**/*.ts'],

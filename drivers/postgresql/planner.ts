@@ -1,6 +1,7 @@
 import type { SqlValue } from '../../lib/index';
 import { postgresqlDialect, type StatementInfo } from '../index';
 import type { Channel } from './channel';
+import { misuse } from './errors';
 import type { Exchange } from './exchange';
 import type { WireValue } from './message-writer';
 import { RowFormat } from './row-format';
@@ -60,6 +61,9 @@ export class Planner {
       discard: (parsed) => void (isKept && this.channel.writer.release('S', parsed.name)),
     });
     if (guarded) this.channel.precede(`RELEASE ${SAVEPOINT}`);
+    if (parameterTypes.length !== params.length) {
+      throw misuse(`PostgreSQL takes no parameters in this ${statement.verb} statement; write the value in the SQL`);
+    }
     const fieldTypes = fields?.map((field) => field.dataTypeID) ?? [];
     await this.types.learn(fieldTypes);
     const plan: Plan = {

@@ -1,4 +1,5 @@
 import type {
+  Awaitable,
   CallOptions,
   Dialect,
   IConnection,
@@ -43,6 +44,16 @@ export async function finishing<T>(statement: Statement, work: () => T | Promise
   return result;
 }
 
+/** Holds the connection for some steps, so that a later call that was not awaited cannot come between them. */
+function asOneCall<T>(connection: IConnection, steps: () => Promise<T>): Awaitable<T> {
+  const parent = controlOf(connection).scope.current();
+  const turn = parent.nested();
+  return parent.pass(() => {
+    turn.hold();
+    return turn.run(steps).finally(() => turn.close());
+  });
+}
+
 interface Started {
   readonly statement: Statement;
   readonly changes: number;
@@ -57,9 +68,15 @@ async function start(
 ): Promise<Started> {
   const [text, values] = plainCall(connection, sql, params);
   Interruption.check(options);
-  const statement = await connection.prepare(text);
+  const [statement, executed] = await asOneCall(connection, async () => {
+    const prepared = await connection.prepare(text);
+    const running = (async () => prepared.execute(values, options))();
+    // It may fail before the code below awaits it.
+    running.catch(ignore);
+    return [prepared, running] as const;
+  });
   try {
-    const changes = await statement.execute(values, options);
+    const changes = await executed;
     return { statement, changes, columns: (await statement.getColumnNames()).map((name) => ({ name })) };
   } catch (error) {
     return finishing(statement, () => Promise.reject(error));

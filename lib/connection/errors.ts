@@ -33,10 +33,3 @@ export function publicCall<T>(body: () => Awaitable<T>): Promise<T> {
     return Promise.reject(restacked(error));
   }
 }
-
-export function warnOfDiscardedWrites(action: string): void {
-  process.emitWarning(
-    `${action} discarded uncommitted writes; call commit() first, use withTransaction, or connect with autoCommit: true`,
-    { code: 'HDBC_UNCOMMITTED' },
-  );
-}

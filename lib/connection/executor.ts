@@ -4,12 +4,12 @@ import { misuse, StatementScanner, type ScannedStatement } from '../sql';
 import { andThen, ignore, isPromise } from './awaitable';
 import { RowCollector, sqlValueReader, type Collector } from './collectors';
 import { CursorSet } from './cursor-set';
-import { warnOfDiscardedWrites } from './errors';
 import { BatchSizer, FIRST_BATCH, type OpenCursor } from './open-cursor';
 import { bindParams } from './parameters';
 import { wasStopped, withUnknownOutcome, type SessionLink } from './session-link';
 import { TransactionLevels } from './transaction-levels';
 import { TransactionState } from './transaction-state';
+import { warnOfDiscardedWrites } from './uncommitted-warning';
 
 type Run = (
   statement: ScannedStatement,

@@ -15,7 +15,7 @@ export function startClock(options: CallOptions | undefined): CallOptions | unde
 }
 
 export function isInterruptible(options: CallOptions | undefined): options is CallOptions {
-  return options !== undefined && (options.signal !== undefined || options.timeout !== undefined);
+  return options?.signal !== undefined || options?.timeout !== undefined;
 }
 
 /** The signal and timeout of one call, as one event. */

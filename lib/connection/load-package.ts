@@ -10,7 +10,8 @@ export function loadPackage<T>(name: string, load: () => T, install = `npm insta
   } catch (cause) {
     const { code, message = '' } = cause as NodeJS.ErrnoException;
     const [firstLine] = message.split('\n', 1);
-    const isMissing = code === 'MODULE_NOT_FOUND' && firstLine.includes(`'${name}'`);
+    const isMissing =
+      code === 'MODULE_NOT_FOUND' && [`'${name}'`, `'${name}/package.json'`].some((id) => firstLine.includes(id));
     const advice = isMissing
       ? `the package "${name}" is not installed; run: ${install}`
       : `the package "${name}" could not be loaded (${firstLine}); install it with its build script allowed: ${install}`;

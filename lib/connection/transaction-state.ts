@@ -2,6 +2,7 @@ import type { Awaitable, RunQuery, StatementInfo, TransactionDialect, Transactio
 import { misuse, SqlError, type ScannedStatement } from '../sql';
 import { ignore } from './awaitable';
 import { ownStatement, wasStopped, withUnknownOutcome, type SessionLink } from './session-link';
+import { noteUncommittedWrites } from './uncommitted-warning';
 
 const COMMIT = ownStatement('COMMIT', 'commit');
 const ROLLBACK = ownStatement('ROLLBACK', 'rollback');
@@ -11,8 +12,7 @@ export const DEFAULT_MODE: TransactionMode = {};
 export class TransactionState {
   /** `failed` can be rolled back to a savepoint; `gone` was rolled back by the database. */
   status: 'none' | 'open' | 'failed' | 'gone' = 'none';
-  /** Counts the uncommitted statements that changed something. */
-  writes = 0;
+  private writeCount = 0;
   private changedSchema = false;
   private failure: unknown;
   private mode = DEFAULT_MODE;
@@ -24,6 +24,16 @@ export class TransactionState {
     private readonly probe: RunQuery,
   ) {
     this.rules = link.dialect.transactions;
+  }
+
+  /** Counts the uncommitted statements that changed something. */
+  get writes(): number {
+    return this.writeCount;
+  }
+
+  set writes(count: number) {
+    if (count > 0 !== this.writeCount > 0) noteUncommittedWrites(count > 0);
+    this.writeCount = count;
   }
 
   get isAborted(): boolean {

@@ -43,7 +43,7 @@ const hasServers = ['pg', 'odbc-mariadb'].every((name) => targets.some((target) 
 (hasServers ? describe : describe.skip)('the code of the manual', () => {
   test('compiles under strict', async () => {
     const project = new Project()
-      .link('hdbc', '@types/node', 'mysql2')
+      .link('hdbc', '@types/node')
       .write(Object.fromEntries(programs.map(({ file, code }) => [file, code])));
     const options = ['--strict', '--noEmit', '--module', 'node16', '--target', 'es2022', '--types', 'node'];
     expect(
@@ -51,8 +51,8 @@ const hasServers = ['pg', 'odbc-mariadb'].every((name) => targets.some((target) 
     ).toBe('');
   }, 180_000);
 
-  test.each(programs)('runs without a warning: $page', async ({ file, code }) => {
-    const project = new Project().link('hdbc', 'mysql2').write({ [file]: code });
+  test.each(programs)('runs without a warning: $page', async ({ text, file, code }) => {
+    const project = new Project().link('hdbc', 'better-sqlite3').write({ [file]: code });
     const [postgres, mariadb] = await Promise.all([
       targetNamed('pg').createDatabase(),
       targetNamed('odbc-mariadb').createDatabase(),
@@ -69,7 +69,9 @@ const hasServers = ['pg', 'odbc-mariadb'].every((name) => targets.some((target) 
       },
     };
     try {
-      expect((await runExample(join(project.path, file), [], { cwd: project.path, env })).stderr).toBe('');
+      // The conformance kit provokes one warning on purpose, as its page says.
+      const nodeArgs = text.includes('await checkConformance(') ? ['--disable-warning=HDBC_UNCOMMITTED'] : [];
+      expect((await runExample(join(project.path, file), [], { cwd: project.path, env, nodeArgs })).stderr).toBe('');
     } finally {
       project.remove();
       await Promise.all([postgres.drop(), mariadb.drop()]);

@@ -111,6 +111,15 @@ describe.each(targets.filter(({ name }) => name === 'pg'))('$name', (target) => 
     await until(async () => (collectGarbage(), (await cursors()) === 0));
   });
 
+  test('a parameter in a statement that takes none is refused, and the transaction goes on', async () => {
+    await conn.run('INSERT INTO item VALUES (1)');
+    await expect(conn.run('ALTER TABLE item ALTER n SET DEFAULT ?', [1])).rejects.toThrow(
+      /no parameters in this ALTER/,
+    );
+    await conn.commit();
+    expect(await committed()).toEqual([1]);
+  });
+
   test('a statement that cannot run in a transaction names autoCommit', async () => {
     await expect(conn.run('VACUUM item')).rejects.toThrow(/autoCommit: true/);
     expect(await other.run('VACUUM item')).toBe(0);

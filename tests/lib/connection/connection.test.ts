@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { ConnWrapper, createRegistry, fetchAllRows, quickQuery, sql, t, withTransaction, withWConn } from 'hdbc';
 import type { IConnection, TraceEvent } from 'hdbc';
 import { failure, fillNumbers, numbers, warningsOf } from '../../support/probes';
+import { runExample } from '../../support/run-example';
 import { targets, useDatabase } from '../../support/targets';
 
 describe.each(targets)('$name', (target) => {
@@ -160,6 +161,23 @@ describe.each(targets)('$name', (target) => {
     expect([seen, await stored()]).toEqual([['INSERT INTO item VALUES (1)', 'commit'], [1]]);
     expect(withWConn(logged, (inner) => inner)).toBe(conn);
   });
+
+  test('calls through a decorator keep their order too', async () => {
+    const wrapped = new ConnWrapper(conn);
+    await Promise.all([quickQuery(wrapped, 'INSERT INTO item VALUES (1)'), wrapped.commit(), wrapped.rollback()]);
+    await conn.rollback();
+    expect(await stored()).toEqual([1]);
+  });
+
+  if (target.name === 'better-sqlite3') {
+    test.each([
+      ['forget', /the end of the program discarded uncommitted writes; call commit\(\)/],
+      ['commit', /^$/],
+    ])('a program that ends without disconnect is warned only of a forgotten commit: %s', async (action, warning) => {
+      const { stderr } = await runExample('tests/lib/connection/abrupt-end.ts', [action]);
+      expect(stderr).toMatch(warning);
+    });
+  }
 
   test('logging a connection shows no address', () => {
     expect(inspect(conn, { depth: 9 })).not.toMatch(/127\.0\.0\.1|\/tmp/);

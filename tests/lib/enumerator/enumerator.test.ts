@@ -130,6 +130,8 @@ describe.each(targets)('$name', (target) => {
     test('folding ten million rows takes under 150 MB, and within 20% of what one million take', async () => {
       const peak = async (rows: number) => {
         const { stdout } = await promisify(execFile)(process.execPath, [
+          // V8 sizes its young heap in steps of nearly 20%. The benchmark reports the peaks without these flags.
+          ...['--min-semi-space-size=16', '--max-semi-space-size=16'],
           `${ROOT}/tests/bench/fold-memory.mjs`,
           target.name,
           database.address,
