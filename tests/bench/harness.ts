@@ -25,6 +25,8 @@ export interface BenchCase {
   readonly size: number;
   /** The most that our time may be, as a share of the second contender's. */
   readonly limit?: number;
+  /** The other contenders are ways of using one peer, so the fastest of them is the one to beat. */
+  readonly onePeer?: boolean;
   /** Also timed at ten times the size, to show that the time for a row stays the same. */
   readonly bulk?: boolean;
   setUp(database: TestDatabase, size: number): Promise<Match>;

@@ -34,7 +34,8 @@ async function time(benchCase: BenchCase, size: number, oursAlone: boolean): Pro
 async function* speedRows(cases: BenchCase[]): AsyncGenerator<string[]> {
   yield ['Work', 'hdbc', 'Against', 'Ratio', 'Aim', 'Others'];
   for (const benchCase of cases) {
-    const [ours, peer, ...others] = await time(benchCase, benchCase.size, false);
+    const [ours, ...peers] = await time(benchCase, benchCase.size, false);
+    const [peer, ...others] = benchCase.onePeer ? peers.toSorted((a, b) => a.median - b.median) : peers;
     const { limit } = benchCase;
     const ratio = ours.median / peer.median;
     const aim = limit === undefined ? '' : `${limit}×${ratio > limit ? ', missed' : ''}`;

@@ -57,9 +57,11 @@ const betterCases: Omit<BenchCase, 'target'>[] = [
 ];
 
 /** A prepared statement of the `sqlite3` package, with promises. */
-function openSqlite3(path: string, sql: string) {
+async function openSqlite3(path: string, sql: string) {
   const db = new (require('sqlite3').Database)(path);
-  const statement = db.prepare(sql);
+  const statement = await new Promise<any>((resolve, reject) => {
+    const prepared = db.prepare(sql, (error: unknown) => (error ? reject(error) : resolve(prepared)));
+  });
   const call = (object: never, method: string) =>
     promisify(object[method]).bind(object) as (...args: unknown[]) => Promise<object[]>;
   return {
@@ -77,7 +79,7 @@ const sqlite3Cases: Omit<BenchCase, 'target'>[] = [
     size: 5000,
     async setUp(database, size) {
       const conn = await connectFilled(database, POINT_TABLE);
-      const [keys, { all, close }] = [keysOf(size, POINT_TABLE), openSqlite3(database.address, SELECT_ONE)];
+      const [keys, { all, close }] = [keysOf(size, POINT_TABLE), await openSqlite3(database.address, SELECT_ONE)];
       return { contenders: [ours.inTurn(conn, keys), inTurn('sqlite3', keys, all, unpackObject)], close };
     },
   },
@@ -87,7 +89,7 @@ const sqlite3Cases: Omit<BenchCase, 'target'>[] = [
     bulk: true,
     async setUp(database, size) {
       const conn = await connectFilled(database, size);
-      const { all, close } = openSqlite3(database.address, SELECT_ALL);
+      const { all, close } = await openSqlite3(database.address, SELECT_ALL);
       return { contenders: [ours.typedRows(conn, size), readingAll('sqlite3', size, all, unpackObject)], close };
     },
   },
@@ -97,7 +99,7 @@ const sqlite3Cases: Omit<BenchCase, 'target'>[] = [
     bulk: true,
     async setUp(database, size) {
       const conn = await connectFilled(database, 0);
-      const { statement, run, exec, close } = openSqlite3(database.address, INSERT);
+      const { statement, run, exec, close } = await openSqlite3(database.address, INSERT);
       const items = itemsUpTo(size);
       // Queued without waiting, which is this package's fastest way.
       const insertAll = async () => {
