@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import { startServers } from '../support/start-servers';
 import { targetNamed } from '../support/targets';
 import { entityCases } from './entity-cases';
-import { measure, type BenchCase, type Timing } from './harness';
+import { measure, type BenchCase, type Match, type Timing } from './harness';
 import { odbcCases } from './odbc-cases';
 import { postgresqlCases } from './postgresql-cases';
 import { memoryRows, startUpRows } from './process-figures';
@@ -18,23 +18,35 @@ const titleOf = ({ target, size, name }: BenchCase) => `${target}: ${size.toLoca
 const show = ({ median, spread }: Timing) =>
   `${median.toFixed(median < 100 ? 1 : 0)} ms ±${(spread * 100).toFixed(0)}%`;
 
-async function time(benchCase: BenchCase, size: number, oursAlone: boolean): Promise<Timing[]> {
-  const database = await targetNamed(benchCase.target).createDatabase();
-  const match = await benchCase.setUp(database, size);
+/** Sets a case up at each size, and times the contenders that a function picks from them. */
+async function time(
+  benchCase: BenchCase,
+  sizes: number[],
+  run: (matches: Match[]) => Promise<Timing[]>,
+): Promise<Timing[]> {
+  const databases = await Promise.all(sizes.map(() => targetNamed(benchCase.target).createDatabase()));
+  const matches: Match[] = [];
   try {
-    return await (oursAlone
-      ? measure(match.contenders.slice(0, 1), 1, SCALING_ROUNDS)
-      : measure(match.contenders, WARM_UPS, ROUNDS));
+    for (const [at, size] of sizes.entries()) matches.push(await benchCase.setUp(databases[at], size));
+    return await run(matches);
   } finally {
-    await match.close?.();
-    await database.drop();
+    for (const match of matches) await match.close?.();
+    for (const database of databases) await database.drop();
   }
 }
+
+const everyone = ([{ contenders }]: Match[]) => measure(contenders, WARM_UPS, ROUNDS);
+const oursAtEachSize = (matches: Match[]) =>
+  measure(
+    matches.map(({ contenders }) => contenders[0]),
+    1,
+    SCALING_ROUNDS,
+  );
 
 async function* speedRows(cases: BenchCase[]): AsyncGenerator<string[]> {
   yield ['Work', 'hdbc', 'Against', 'Ratio', 'Aim', 'Others'];
   for (const benchCase of cases) {
-    const [ours, ...peers] = await time(benchCase, benchCase.size, false);
+    const [ours, ...peers] = await time(benchCase, [benchCase.size], everyone);
     const [peer, ...others] = benchCase.onePeer ? peers.toSorted((a, b) => a.median - b.median) : peers;
     const { limit } = benchCase;
     const ratio = ours.median / peer.median;
@@ -47,8 +59,9 @@ async function* speedRows(cases: BenchCase[]): AsyncGenerator<string[]> {
 async function* scalingRows(cases: BenchCase[]): AsyncGenerator<string[]> {
   yield ['Work', 'A row', 'A row, at ten times the size', 'Ratio'];
   for (const benchCase of cases) {
-    const perRow = async (size: number) => ((await time(benchCase, size, true))[0].median * 1000) / size;
-    const [small, large] = [await perRow(benchCase.size), await perRow(benchCase.size * 10)];
+    const sizes = [benchCase.size, benchCase.size * 10];
+    const timings = await time(benchCase, sizes, oursAtEachSize);
+    const [small, large] = timings.map(({ median }, at) => (median * 1000) / sizes[at]);
     yield [titleOf(benchCase), `${small.toFixed(2)} µs`, `${large.toFixed(2)} µs`, `${(large / small).toFixed(2)}×`];
   }
 }

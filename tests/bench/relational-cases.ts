@@ -31,6 +31,8 @@ function among(
     const conn = await connectFilled(database, rowsFor(size));
     await conn.run('ANALYZE');
     const [drizzles, kysely] = [await openDrizzles(address), await openKysely(address)];
+    // Kysely closes its client only if it has used it.
+    await kysely.selectFrom('item').select('id').limit(1).execute();
     const direct = address.startsWith('postgres') ? postgres(address, { max: 1 }) : undefined;
     const close = () => Promise.all([...drizzles.map((each) => each.close()), kysely.destroy(), direct?.end()]);
     return { contenders: contenders({ conn, drizzles, kysely, direct }, size), close };
