@@ -1,5 +1,6 @@
 import { SqlError } from '../../../lib/index';
 import type { OpenEngine } from '../engine';
+import { guardedStatement } from './node-22-guard';
 import type { NativeStatement } from './sync-database';
 import { SyncEngine } from './sync-engine';
 
@@ -20,6 +21,17 @@ interface NodeSqlite {
   readonly StatementSync: { readonly prototype: Partial<Statement> };
 }
 
+/** Tries the two values that Node 22 changes, and closes the database. */
+function keepsValues(scratch: Database): boolean {
+  const echo = scratch.prepare('SELECT ?, ?');
+  echo.setReturnArrays(true);
+  const [[text, bytes]] = echo.all('a\0b', new Uint8Array(0));
+  // Only the empty bytes that it makes itself are certain to have no address.
+  const [[, again]] = echo.all(null, bytes);
+  scratch.close();
+  return text === 'a\0b' && again !== null;
+}
+
 export function load(): OpenEngine {
   // Unlike `require`, this is out of sight of bundlers and test runners that do not know the module.
   const sqlite = process.getBuiltinModule('node:sqlite') as NodeSqlite | undefined;
@@ -27,6 +39,7 @@ export function load(): OpenEngine {
     const seErrorMsg = `node:sqlite needs Node 22.16, or 24 and later, and this is ${process.versions.node}`;
     throw new SqlError({ kind: 'misuse', seErrorMsg });
   }
+  const isSound = keepsValues(new sqlite.DatabaseSync(':memory:', { readOnly: false }));
   return (path, readOnly) => {
     const database = new sqlite.DatabaseSync(path, { readOnly });
     return new SyncEngine({
@@ -35,7 +48,7 @@ export function load(): OpenEngine {
         const native = database.prepare(text);
         native.setReadBigInts(true);
         native.setReturnArrays(true);
-        return { native, hasRows: native.columns().length > 0 };
+        return { native: isSound ? native : guardedStatement(native), hasRows: native.columns().length > 0 };
       },
       exec: (text) => database.exec(text),
       close: () => database.close(),
