@@ -29,9 +29,7 @@ export interface Handle {
 type Encoder = (params: readonly SqlValue[]) => Awaitable<Primitive[]>;
 
 const LOOK_UP: Sql = { text: '', kind: 'read', verb: 'SELECT' };
-// Each mention of a re-exported name is a call of a getter, which shows in a point select.
-const [encodeEach, encodeOne] = [encodeParams, sqliteDialect.encode];
-const encode = (params: readonly SqlValue[]): Primitive[] => encodeEach(params, encodeOne);
+const encode = (params: readonly SqlValue[]): Primitive[] => encodeParams(params, sqliteDialect.encode);
 
 /** What the engines share: the stored format and its checks, the wait for locks, and errors. */
 export class SqliteSession implements Session<Handle> {

@@ -1,7 +1,7 @@
 import type { Awaitable, Dialect, RowSink, Session, SqlValue, StatementInfo, StatementKind } from '../../types';
 import { amend, misuse, OUTCOME_UNKNOWN, SqlError } from '../sql';
 import { ConvertError } from '../values';
-import { andThen, ignore, isPromise } from './awaitable';
+import { ignore, isPromise } from './awaitable';
 import type { Interruption } from './interruption';
 import { StatementCache } from './statement-cache';
 import { isTraced, traced } from './tracing';
@@ -135,7 +135,7 @@ export class SessionLink {
   ): Awaitable<number> {
     const cached = this.cache.get(statement);
     if (!isPromise(cached)) return this.session.execute(cached.handle, params, sink, begin);
-    return andThen(cached, ({ handle }) => this.session.execute(handle, params, sink, begin));
+    return cached.then(({ handle }) => this.session.execute(handle, params, sink, begin));
   }
 
   private translating<T>(work: () => Awaitable<T>): Awaitable<T> {
